@@ -1,0 +1,69 @@
+// Conversions that all the bindings share. Python checks the user's arguments; `require` guards
+// only what would otherwise corrupt memory.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "control.hpp"
+#include "limbs.hpp"
+
+namespace bch {
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+template <class T, size_t Dimensions>
+using Array = nb::ndarray<T, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
+
+inline void require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+template <class T>
+Integers<T> integers_of(const Array<T, 2>& array) {
+  require(array.shape(1) > 0, "an integer needs a limb");
+  return {array.data(), array.shape(0), array.shape(1)};
+}
+
+inline Integer to_integer(const nb::int_& value) {
+  Integer result(nb::cast<size_t>(value.attr("bit_length")()) / 64 + 1);
+  const size_t size = result.size() * sizeof(Limb);
+  const nb::bytes bytes(value.attr("to_bytes")(size, "little", "signed"_a = true));
+  std::memcpy(result.data(), bytes.c_str(), size);
+  return result;
+}
+
+inline nb::object to_python(const Integer& value) {
+  const nb::bytes bytes(value.data(), value.size() * sizeof(Limb));
+  return nb::int_(0).attr("from_bytes")(bytes, "little", "signed"_a = true);
+}
+
+inline void check_signals() {
+  const nb::gil_scoped_acquire gil;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+// Runs kernel(control) without the GIL.
+template <class Kernel>
+auto run(size_t threads, const StopFlag* stop, Kernel&& kernel) {
+  require(threads > 0, "a kernel needs a thread");
+  const nb::gil_scoped_release release;
+  Control control(threads, stop, check_signals);
+  return kernel(control);
+}
+
+// Runs a kernel that writes a bounded amount of text without the GIL.
+template <class Kernel>
+nb::bytes run_to_bytes(Kernel&& kernel) {
+  const std::string text = run(1, nullptr, [&](Control&) { return kernel(); });
+  return nb::bytes(text.data(), text.size());
+}
+
+void bind_words(nb::module_& module);
+
+}  // namespace bch

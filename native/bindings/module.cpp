@@ -1,0 +1,30 @@
+// The module bchseries._native. Its functions are described in _native.pyi.
+#include <unistd.h>
+
+#include <csignal>
+
+#include "common.hpp"
+#include "rows.hpp"
+
+using namespace bch;
+
+NB_MODULE(_native, module) {
+  nb::class_<StopFlag>(module, "StopFlag").def(nb::init<>()).def("set", [](StopFlag& flag) {
+    flag.raised = true;
+  });
+
+  module.def("exit_on_interrupt", [] { std::signal(SIGINT, [](int) { _exit(128 + SIGINT); }); });
+
+  module.def(
+      "format_rows",
+      [](const std::string& pattern, const nb::bytes& labels, Array<const Limb, 2> numerators,
+         Array<const std::uint32_t, 1> owners, const std::vector<Factors>& denominators) {
+        require(owners.size() == numerators.shape(0), "each row needs an owner");
+        const std::string_view lines(labels.c_str(), labels.size());
+        return run_to_bytes([&] {
+          return format_rows(pattern, lines, integers_of(numerators), owners.data(), denominators);
+        });
+      });
+
+  bind_words(module);
+}

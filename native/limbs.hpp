@@ -1,0 +1,188 @@
+// Signed integers of any width: two's complement, least significant 64-bit limb first.
+//
+// A kernel is a template over its width, so that one source gives unrolled code for the common
+// sizes and a loop for the rest. Arithmetic is modulo 2^(64 limbs) unless it says "checked".
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <stdexcept>
+#include <vector>
+
+namespace bch {
+
+using std::size_t;
+using Limb = std::uint64_t;
+using DoubleLimb = unsigned __int128;
+using Integer = std::vector<Limb>;
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "limbs are shared with Python as bytes");
+
+template <size_t Limbs>
+struct FixedWidth {
+  constexpr operator size_t() const { return Limbs; }
+};
+
+// Calls `kernel` with the width as a compile-time constant, or as a size_t beyond 256 bits.
+template <class Kernel>
+auto with_width(size_t limbs, Kernel&& kernel) {
+  switch (limbs) {
+    case 1:
+      return kernel(FixedWidth<1>{});
+    case 2:
+      return kernel(FixedWidth<2>{});
+    case 3:
+      return kernel(FixedWidth<3>{});
+    case 4:
+      return kernel(FixedWidth<4>{});
+    default:
+      return kernel(limbs);
+  }
+}
+
+// A view of integers of one width, side by side.
+template <class T>
+struct Integers {
+  T* data;
+  size_t count;
+  size_t limbs;
+  T* operator[](size_t index) const { return data + index * limbs; }
+};
+
+// Compilers do better on their own 128-bit type than on a loop with a carry.
+inline DoubleLimb load_double(const Limb* value) { return DoubleLimb{value[1]} << 64 | value[0]; }
+
+inline void store_double(Limb* target, DoubleLimb value) {
+  target[0] = Limb(value);
+  target[1] = Limb(value >> 64);
+}
+
+inline bool is_negative(const Limb* value, size_t limbs) { return value[limbs - 1] >> 63; }
+
+inline Limb sign_limb(const Limb* value, size_t limbs) {
+  return is_negative(value, limbs) ? ~Limb{0} : 0;
+}
+
+inline bool is_zero(const Limb* value, size_t limbs) {
+  Limb any = 0;
+  for (size_t i = 0; i < limbs; ++i) any |= value[i];
+  return any == 0;
+}
+
+inline void copy(Limb* target, const Limb* source, size_t limbs) {
+  std::memcpy(target, source, limbs * sizeof(Limb));
+}
+
+// Extends the sign, or cuts.
+inline void copy_resized(Limb* target, size_t limbs, const Limb* source, size_t source_limbs) {
+  const Limb sign = sign_limb(source, source_limbs);
+  for (size_t i = 0; i < limbs; ++i) target[i] = i < source_limbs ? source[i] : sign;
+}
+
+inline Integer resized(const Integer& value, size_t limbs) {
+  Integer result(limbs);
+  copy_resized(result.data(), limbs, value.data(), value.size());
+  return result;
+}
+
+inline void negate(Limb* value, size_t limbs) {
+  bool carry = true;
+  for (size_t i = 0; i < limbs; ++i) {
+    value[i] = ~value[i] + carry;
+    carry = carry && value[i] == 0;
+  }
+}
+
+inline void add(Limb* sum, const Limb* term, size_t limbs) {
+  Limb carry = 0;
+  for (size_t i = 0; i < limbs; ++i) {
+    const DoubleLimb total = DoubleLimb{sum[i]} + term[i] + carry;
+    sum[i] = Limb(total);
+    carry = Limb(total >> 64);
+  }
+}
+
+// Returns the limb that does not fit.
+inline Limb multiply(Limb* value, Limb factor, size_t limbs) {
+  Limb carry = 0;
+  for (size_t i = 0; i < limbs; ++i) {
+    const DoubleLimb total = DoubleLimb{value[i]} * factor + carry;
+    value[i] = Limb(total);
+    carry = Limb(total >> 64);
+  }
+  return carry;
+}
+
+// sum += left * right. Zero limbs of `left` cost nothing, so the short factor goes there.
+inline void add_product(Limb* __restrict sum, const Limb* left, const Limb* right, size_t limbs) {
+  if (limbs == 2) {
+    store_double(sum, load_double(sum) + load_double(left) * load_double(right));
+    return;
+  }
+  for (size_t i = 0; i < limbs; ++i) {
+    const Limb factor = left[i];
+    if (i > 0 && factor == 0) continue;
+    Limb carry = 0;
+    for (size_t j = 0; i + j < limbs; ++j) {
+      const DoubleLimb total = DoubleLimb{factor} * right[j] + sum[i + j] + carry;
+      sum[i + j] = Limb(total);
+      carry = Limb(total >> 64);
+    }
+  }
+}
+
+// Divides an unsigned value in place and returns the remainder.
+inline Limb divide(Limb* value, Limb divisor, size_t limbs) {
+  Limb remainder = 0;
+  for (size_t i = limbs; i-- > 0;) {
+    const Limb low = value[i];
+    value[i] = Limb((DoubleLimb{remainder} << 64 | low) / divisor);
+    remainder = low - value[i] * divisor;
+  }
+  return remainder;
+}
+
+// Newton's iteration doubles the correct bits of 1/odd modulo 2^64, from three.
+inline Limb invert_odd(Limb odd) {
+  Limb inverse = odd;
+  for (int step = 0; step < 5; ++step) inverse *= 2 - odd * inverse;
+  return inverse;
+}
+
+// value *= 1/odd modulo 2^(64 limbs), which is the true quotient whenever there is one.
+inline void divide_by_odd(Limb* value, Limb odd, size_t limbs) {
+  const Limb inverse = invert_odd(odd);
+  Limb borrow = 0;
+  for (size_t i = 0; i < limbs; ++i) {
+    const bool wrapped = value[i] < borrow;
+    value[i] = (value[i] - borrow) * inverse;
+    borrow = Limb(DoubleLimb{value[i]} * odd >> 64) + wrapped;
+  }
+}
+
+// Keeps the sign. Requires bits < 64.
+inline void shift_right(Limb* value, unsigned bits, size_t limbs) {
+  const Limb sign = sign_limb(value, limbs);
+  for (size_t i = 0; i < limbs; ++i) {
+    const Limb above = i + 1 < limbs ? value[i + 1] : sign;
+    value[i] = Limb((DoubleLimb{above} << 64 | value[i]) >> bits);
+  }
+}
+
+inline unsigned bit_length(Limb value) { return value ? 64 - __builtin_clzll(value) : 0; }
+
+// The least b with -2^b <= value < 2^b for all the values.
+inline size_t magnitude_bits(Integers<const Limb> values) {
+  for (size_t limb = values.limbs; limb-- > 0;) {
+    Limb any = 0;
+    for (size_t i = 0; i < values.count; ++i) {
+      any |= values[i][limb] ^ sign_limb(values[i], values.limbs);
+    }
+    if (any) return 64 * limb + bit_length(any);
+  }
+  return 0;
+}
+
+}  // namespace bch

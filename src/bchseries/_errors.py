@@ -1,0 +1,18 @@
+"""The error and the warning of the package."""
+
+
+class BCHError(ValueError):
+    """Wrong input, or work that cannot be done. The message names the cause."""
+
+    __module__ = "bchseries"
+
+
+class NotFoundError(BCHError, KeyError):
+    """A key that a mapping does not have. As a KeyError it keeps `in` and `get` working."""
+
+    __str__ = BCHError.__str__
+
+
+def shorten(text: str, width: int = 60) -> str:
+    """Keep a message or a repr short whatever it quotes."""
+    return text if len(text) <= width else text[: width - 3] + "..."

@@ -1,0 +1,86 @@
+"""bchseries coeff"""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import click
+
+from .._errors import BCHError, shorten
+from .._names import split_names
+from ..formats.values import coefficient_document
+from ..runs.machine import check_threads
+from ..words.coefficients import METHODS, blocks_coefficient
+from ..words.notation import Word, alternating_word, parse_word
+from . import options
+from .interrupts import exit_on_interrupt
+from .output import Output
+from .progress import progress_bar
+from .reading import read_lines, source_name
+
+_MAX_FILE_BYTES = 10**8
+
+
+def _block_lengths(text: str) -> list[int]:
+    pieces = split_names(text.strip().strip("[]()"))
+    if re.search(r",\s*,", text) or not all(re.fullmatch(r"[-+]?[0-9]{1,18}", p) for p in pieces):
+        raise BCHError(f"--blocks takes lengths such as 2,1,1,1, not {shorten(text)!r}")
+    return [int(piece) for piece in pieces]
+
+
+def _words_in(path: str, generators: Sequence[str] | None) -> Iterator[Word]:
+    for number, line in enumerate(read_lines(path, _MAX_FILE_BYTES), 1):
+        try:
+            if line:
+                yield parse_word(line, generators)
+        except BCHError as error:
+            raise BCHError(f"{source_name(path)}, line {number}: {error}") from None
+
+
+@click.command()
+@click.argument("texts", nargs=-1, metavar="WORD...")
+@click.option("--blocks", multiple=True, metavar="Q,Q,...", help="The word A^q1 B^q2 A^q3 ...")
+@click.option("--b-first", is_flag=True, help="Start the words of --blocks with B.")
+@click.option("--file", metavar="FILE", help="Read one word a line; - is standard input.")
+@options.generators
+@click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True)
+@options.threads
+@options.output()
+def coeff(
+    texts: Sequence[str],
+    blocks: Sequence[str],
+    b_first: bool,
+    file: str | None,
+    generators: Sequence[str] | None,
+    method: str,
+    threads: int | None,
+    format: str | None,
+    path: str | None,
+    quiet: bool,
+) -> None:
+    """Coefficients of words in log(e^A e^B ...), one a line.
+
+    \b
+    Examples:
+      bchseries coeff AABAB "A^9998 B" xyzzy
+      bchseries coeff --blocks 2,1,1,1
+      bchseries coeff AB --generators BA
+    """
+    output, threads = Output(format, path, quiet), check_threads(threads)
+    if b_first and not blocks:
+        raise click.UsageError("--b-first goes with --blocks")
+    if blocks and generators is not None:
+        raise click.UsageError("--blocks is a word in A and B, so it takes no --generators")
+    words = [parse_word(text, generators) for text in texts]
+    words += [alternating_word(_block_lengths(text), not b_first) for text in blocks]
+    if file is not None:
+        words += _words_in(file, generators)
+    if not words:
+        if file is None:
+            raise click.UsageError("give a word, --blocks or --file")
+        raise BCHError(f"{source_name(file)} holds no words")
+    values = []
+    with exit_on_interrupt(), progress_bar("computing", quiet) as report:
+        for word in words:
+            values.append((word, blocks_coefficient(word.blocks, method, threads)))
+            report(len(values), len(words))
+    output.write(coefficient_document(values, output.format))

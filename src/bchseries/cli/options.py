@@ -1,0 +1,52 @@
+"""Options that several commands share."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import click
+
+from .._names import split_names
+from ..formats.documents import FORMATS
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+
+class DegreeCommand(click.Command):
+    """A command whose argument is a degree, which says so when that is negative."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and re.fullmatch(r"[-−]\d+", args[0]):
+            raise click.UsageError(f"the degree must be at least 1, not {args[0]}", ctx)
+        return super().parse_args(ctx, args)
+
+
+def _generator_names(_context: Any, _option: Any, text: str | None) -> Sequence[str] | None:
+    if text is None:
+        return None
+    return text if text.isalpha() else split_names(text)
+
+
+degree = click.argument("degree", type=int, metavar="N")
+generators = click.option(
+    "--generators",
+    metavar="NAMES",
+    callback=_generator_names,
+    help="The generators in order, as ABC or as H1,H2.",
+)
+threads = click.option("--threads", type=int, help="Threads to use.  [default: all allowed cores]")
+max_memory = click.option(
+    "--max-memory", metavar="SIZE", help="A limit such as 4GB.  [default: what is available]"
+)
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
+
+
+def output(*more_formats: str) -> Callable[[Command], Command]:
+    """--format, -o and --quiet: the arguments of `Output`."""
+    format_option = click.option(
+        "--format",
+        type=click.Choice([*FORMATS, *more_formats], case_sensitive=False),
+        help="[default: by the extension of FILE, or text]",
+    )
+    file_option = click.option("-o", "--output", "path", metavar="FILE", help="Write to FILE.")
+    return lambda command: format_option(file_option(quiet(command)))

@@ -1,0 +1,1 @@
+"""Text, CSV, JSON, LaTeX and dat."""

@@ -1,0 +1,35 @@
+"""The document of a homogeneous part in words or in Dynkin's commutators."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._integers import pack
+from ..words.expansions import WordExpansion
+from .documents import JSON_FRACTION, LATEX_SUM, TEXT, Batch, Document, csv_layout, json_layout
+from .notation import latex_notation, plain_notation
+from .rows import packed_rows
+
+
+def expansion_document(expansion: WordExpansion, format: str) -> Document:
+    label = "element" if expansion._nested else "word"
+    about = {"degree": expansion.degree, "generators": expansion.generators}
+    layout = {
+        "text": TEXT,
+        "csv": csv_layout(label, '"%l"' if expansion._nested else "%l"),
+        "json": json_layout(f'"{label}": "%l", {JSON_FRACTION}', about),
+        "latex": LATEX_SUM,
+    }[format]
+    notation = (latex_notation if format == "latex" else plain_notation)(expansion.generators)
+    numerators = pack(expansion._numerators)
+
+    def render(ranks: NDArray[np.intp], pattern: str) -> bytes:
+        labels = "\n".join(expansion._labels(ranks, notation)).encode()
+        rows = numerators[expansion._classes[ranks]]
+        return packed_rows(pattern, labels, rows, [expansion._denominator])
+
+    batches = (
+        Batch(expansion.degree, len(ranks), partial(render, ranks)) for ranks in expansion._chunks()
+    )
+    return Document(layout, batches, len(expansion))

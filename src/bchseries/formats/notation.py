@@ -1,0 +1,56 @@
+"""How names and fractions are written, as plain text and in LaTeX."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import NamedTuple
+
+from .._integers import integer_text
+
+_PREVIEW_TERMS = 20
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"  # the letters that LaTeX has a command for
+
+
+class Notation(NamedTuple):
+    names: Sequence[str]
+    gap: str  # between the letters of a word
+
+
+def plain_notation(names: Sequence[str]) -> Notation:
+    return Notation(names, "" if all(len(name) == 1 for name in names) else " ")
+
+
+def latex_notation(names: Sequence[str]) -> Notation:
+    return Notation([latex_name(name) for name in names], "\\," * bool(plain_notation(names).gap))
+
+
+def latex_name(name: str) -> str:
+    if indexed := re.fullmatch(r"([^\W\d_]+)_?([0-9]+)", name):
+        return f"{latex_name(indexed[1])}_{{{indexed[2]}}}"
+    if len(name) == 1 and name in _GREEK:
+        command = unicodedata.name(name).split()[-1].replace("LAMDA", "LAMBDA").lower()
+        return f"{{\\{command.title() if name.isupper() else command}}}"
+    return name if len(name) == 1 else "\\mathrm{" + name.replace("_", "\\_") + "}"
+
+
+def latex_fraction(value: Fraction) -> str:
+    """Always with a sign, as a term of a sum."""
+    sign, top = "-" if value < 0 else "+", integer_text(abs(value.numerator))
+    if value.denominator == 1:
+        return sign + top
+    return f"{sign}\\frac{{{top}}}{{{integer_text(value.denominator)}}}"
+
+
+def preview_latex(
+    generators: Sequence[str], terms: Callable[[Notation], Iterable[tuple[str, Fraction | str]]]
+) -> str:
+    """The first terms of a sum, for a notebook. A coefficient given as text is signed LaTeX."""
+    first = list(islice(terms(latex_notation(generators)), _PREVIEW_TERMS + 1))
+    pieces = []
+    for label, value in first[:_PREVIEW_TERMS]:
+        factor = value if isinstance(value, str) else latex_fraction(value)
+        pieces.append(factor[0] + label if factor[1:] == "1" else f"{factor}\\,{label}")
+    more = " +\\cdots" if len(first) > _PREVIEW_TERMS else ""
+    return f"$\\displaystyle {' '.join(pieces).removeprefix('+') or 0}{more}$"

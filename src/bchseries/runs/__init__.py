@@ -1,0 +1,1 @@
+"""Memory estimates, scheduling and the on-disk store."""

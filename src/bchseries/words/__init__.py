@@ -1,0 +1,1 @@
+"""Coefficients of words in log(e^A e^B ...)."""

@@ -1,0 +1,61 @@
+"""The coefficient of one word."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from .._checks import check_choice
+from .notation import Blocks, alternating_word, parse_word
+from .recurrence import recurrence_coefficient
+
+METHODS = ("auto", "recurrence", "integral")
+
+# The recurrence costs about n^3 times the sum of the squared block lengths. These are the
+# measured costs at which the integral takes over, with FLINT loaded and with FLINT still to load.
+_CROSSOVER, _CROSSOVER_WITH_IMPORT = 2 * 10**7, 2 * 10**10
+
+
+def blocks_coefficient(
+    blocks: Blocks, method: str = "auto", threads: int | None = None
+) -> Fraction:
+    method = check_choice(method, "method", METHODS)
+    if method == "auto":
+        n = sum(length for _, length in blocks)
+        cost = n**3 * sum(length * length for _, length in blocks)
+        crossover = _CROSSOVER if "flint" in sys.modules else _CROSSOVER_WITH_IMPORT
+        method = "recurrence" if cost < crossover else "integral"
+    if method == "recurrence":
+        return recurrence_coefficient(blocks, threads)
+    from .integral import integral_coefficient
+
+    return integral_coefficient(blocks)
+
+
+def coefficient(
+    word: str | Sequence[str], *, generators: Iterable[str] | None = None, method: str = "auto"
+) -> Fraction:
+    """Return the coefficient of a word in log(e^A e^B ...).
+
+    `generators` is the order of the exponentials; by default it is the natural order of the word's
+    letters. `method` is "recurrence" (Algorithm 1 of arXiv:2212.01290), "integral" (Goldberg's), or
+    "auto" for the faster.
+
+    >>> coefficient("A^2 B A B")
+    Fraction(-1, 120)
+    >>> coefficient("AB", generators="BA")
+    Fraction(-1, 2)
+    """
+    return blocks_coefficient(parse_word(word, generators).blocks, method)
+
+
+def block_coefficient(
+    blocks: Iterable[int], a_first: bool = True, *, method: str = "auto"
+) -> Fraction:
+    """Return the coefficient of A^q1 B^q2 A^q3 ..., or of B^q1 A^q2 ..., in log(e^A e^B).
+
+    >>> block_coefficient([2, 1, 1, 1])
+    Fraction(-1, 120)
+    """
+    if a_first not in (True, False):
+        raise TypeError(f"a_first must be True or False, not {type(a_first).__name__}")
+    return blocks_coefficient(alternating_word(blocks, a_first).blocks, method)

@@ -1,0 +1,117 @@
+"""The table of all word coefficients up to a degree: one row for each partition."""
+
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from fractions import Fraction
+from math import factorial
+
+import numpy as np
+
+from .. import _native
+from .._checks import check_integer
+from .._errors import BCHError, NotFoundError, shorten
+from .._integers import Limbs, make_fraction, unpack
+from ..runs.machine import check_size, check_threads, require_memory
+from .denominators import denominator, denominator_factor, kernel_limbs
+from .partitions import partition_counts, partitions, row_of
+
+_MAX_DEGREE = 400  # the kernel counts rows in 64 bits
+_ROWS_AT_ONCE = 4096
+
+
+def row_counts(degree: int) -> list[int]:
+    """The number of rows of each degree from 1 on."""
+    if check_integer(degree, "degree") > _MAX_DEGREE:
+        raise BCHError(
+            f"a table beyond degree {_MAX_DEGREE} has more than 10^20 rows, which no memory or "
+            "disk holds; single coefficients are not limited in this way"
+        )
+    return [row[-1] for row in partition_counts(degree)[1:]]
+
+
+def numerators(degree: int, start: int, count: int, threads: int = 1) -> Limbs:
+    """Some rows of one degree, over its common denominator."""
+    factor = denominator_factor(degree)
+    rows = np.empty((count, kernel_limbs(degree, factorial(degree) * factor)), np.uint64)
+    _native.table_numerators(degree, factor, start, rows, threads)
+    return rows
+
+
+class CoefficientTable(Mapping[tuple[int, ...], Fraction]):
+    """Maps (q1, q2, ...) to the coefficient of A^q1 B^q2 A^q3 ... in log(e^A e^B).
+
+    The keys are partitions, largest part first, in order of their sum. A lookup takes the parts in
+    any order, since the coefficient is the same.
+    """
+
+    def __init__(self, rows: list[Limbs]) -> None:
+        self._rows = rows
+        self._counts: list[list[int]] = []
+
+    @property
+    def degree(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, key: tuple[int, ...]) -> Fraction:
+        given = key if isinstance(key, tuple | list) else (key,)
+        parts = sorted((int(q) for q in given if isinstance(q, int | np.integer)), reverse=True)
+        if not parts or len(parts) < len(given) or parts[-1] < 1 or sum(parts) > self.degree:
+            raise NotFoundError(
+                f"{shorten(repr(key))} is not in the table, whose keys are tuples of positive "
+                f"integers with a sum of at most {self.degree}"
+            )
+        self._counts = self._counts or partition_counts(self.degree)
+        n = sum(parts)
+        (numerator,) = unpack(self._rows[n - 1][row_of(parts, self._counts)])
+        return make_fraction(numerator, denominator(n))
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        for n in range(1, self.degree + 1):
+            yield from partitions(n)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._rows))
+
+    def values(self) -> ValuesView[Fraction]:
+        return _Values(self)
+
+    def items(self) -> ItemsView[tuple[int, ...], Fraction]:
+        return _Items(self)
+
+    def __repr__(self) -> str:
+        return f"<CoefficientTable to degree {self.degree}: {len(self):,} partitions>"
+
+
+class _Values(ValuesView[Fraction]):
+    """Reads the rows in sequence, where the default would look up each key."""
+
+    _mapping: CoefficientTable
+
+    def __iter__(self) -> Iterator[Fraction]:
+        for n, rows in enumerate(self._mapping._rows, 1):
+            common = denominator(n)
+            for start in range(0, len(rows), _ROWS_AT_ONCE):
+                for numerator in unpack(rows[start : start + _ROWS_AT_ONCE]):
+                    yield make_fraction(numerator, common)
+
+
+class _Items(ItemsView[tuple[int, ...], Fraction]):
+    _mapping: CoefficientTable
+
+    def __iter__(self) -> Iterator[tuple[tuple[int, ...], Fraction]]:
+        return zip(self._mapping, self._mapping.values(), strict=True)
+
+
+def table(
+    degree: int, *, threads: int | None = None, max_memory: int | str | None = None
+) -> CoefficientTable:
+    """Return the coefficients of log(e^A e^B) for every partition of every n up to `degree`.
+
+    >>> table(5)[3, 1, 1]
+    Fraction(1, 180)
+    """
+    counts = row_counts(degree)
+    threads = check_threads(threads)
+    needed = 8 * sum(counts) * kernel_limbs(len(counts), denominator(degree))
+    advice = "; the command `bchseries table` streams its rows instead"
+    require_memory(needed, f"the table to degree {degree}", check_size(max_memory), advice)
+    return CoefficientTable([numerators(n, 0, count, threads) for n, count in enumerate(counts, 1)])
