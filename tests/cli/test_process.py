@@ -1,0 +1,118 @@
+"""What only a real process shows: signals, pipes, terminals and imports."""
+
+import contextlib
+import fcntl
+import os
+import pty
+import resource
+import struct
+import subprocess
+import sys
+import termios
+
+import pytest
+
+from bchseries.cli import _bchseries
+
+from support import COMMAND, interrupt, wait_until
+
+HEAVY = {"numpy", "flint", "sympy", "scipy", "matplotlib", "tqdm", "distributed"}
+
+
+def modules_after(code):
+    report = "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr))"
+    done = subprocess.run(
+        [sys.executable, "-c", f"{report}\n{code}"], capture_output=True, check=True
+    )
+    return set(done.stderr.decode().split())
+
+
+def test_nothing_heavy_is_loaded():
+    assert not modules_after("import bchseries") & (HEAVY | {"click", "bchseries._native"})
+    modules = modules_after("from bchseries.cli import main; main(['coeff', 'AAB'])")
+    assert "bchseries._native" in modules
+    assert not modules & HEAVY
+
+
+@pytest.mark.parametrize("name", sorted(_bchseries.commands))
+def test_help_has_examples(run, name):
+    assert f"  bchseries {name} " in run(name, "--help").partition("Examples:")[2]
+
+
+def test_a_closed_pipe_is_silent():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, "table", "200"], **pipes) as process:
+        assert process.stdout.readline() == b"1\t1\n"
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+def test_standard_input_and_a_device():
+    command = [*COMMAND, "coeff", "--file", "-", "-o", "/dev/stdout"]
+    assert subprocess.check_output(command, input=b"AB\n") == b"1/2\n"
+
+
+def test_ctrl_c_keeps_the_earlier_file(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text("earlier")
+    code, messages = interrupt(
+        [*COMMAND, "table", 75, "-o", path],
+        lambda: wait_until(lambda: len(os.listdir(tmp_path)) > 1),
+    )
+    assert (code, messages) == (130, "")
+    assert os.listdir(tmp_path) == ["table.csv"]
+    assert path.read_text() == "earlier"
+
+
+def test_ctrl_c_inside_flint():
+    assert interrupt([*COMMAND, "denominator", 10**8 // 4]) == (130, "")
+
+
+def test_a_failed_write_keeps_the_earlier_file(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text("earlier")
+    done = subprocess.run(
+        [*COMMAND, "table", "30", "-o", path],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000)),
+    )
+    assert (done.returncode, done.stderr) == (2, f"Error: {path}: File too large\n")
+    assert os.listdir(tmp_path) == ["table.csv"]
+    assert path.read_text() == "earlier"
+
+
+def test_a_link_and_the_mode_survive(run, tmp_path):
+    real, link = tmp_path / "real.txt", tmp_path / "link.txt"
+    real.touch(0o600)
+    link.symlink_to(real)
+    run("coeff", "AB", "-o", link)
+    assert real.read_text() == "1/2\n"
+    assert real.stat().st_mode & 0o777 == 0o600
+
+
+def on_a_terminal(*arguments):
+    """What the command shows, with a progress bar that does not wait."""
+    ours, theirs = pty.openpty()
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
+    code = "from bchseries.cli import main, progress; progress._DELAY = 0; main()"
+    command = [sys.executable, "-c", code, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=theirs, stderr=theirs):
+        os.close(theirs)
+        shown = b""
+        with contextlib.suppress(OSError):
+            while piece := os.read(ours, 1 << 16):
+                shown += piece
+    os.close(ours)
+    return shown.decode()
+
+
+def test_a_terminal_is_not_flooded():
+    shown = on_a_terminal("table", 60)
+    assert len(shown.splitlines()) < 1010
+    assert "6,639,348 rows in all" in shown
+
+
+def test_progress_shows_on_a_terminal_unless_quiet():
+    assert "%|" in on_a_terminal("table", 20, "-o", os.devnull)
+    assert on_a_terminal("table", 20, "-o", os.devnull, "--quiet") == ""
