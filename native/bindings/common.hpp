@@ -10,7 +10,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "control.hpp"
-#include "limbs.hpp"
+#include "terms.hpp"
 
 namespace bch {
 
@@ -28,6 +28,12 @@ template <class T>
 Integers<T> integers_of(const Array<T, 2>& array) {
   require(array.shape(1) > 0, "an integer needs a limb");
   return {array.data(), array.shape(0), array.shape(1)};
+}
+
+template <class T>
+Terms<T> terms_of(const Array<T, 1>& keys, const Array<T, 2>& numerators) {
+  require(keys.size() == numerators.shape(0), "each numerator needs a key");
+  return {keys.data(), integers_of(numerators)};
 }
 
 inline Integer to_integer(const nb::int_& value) {
@@ -65,5 +71,7 @@ nb::bytes run_to_bytes(Kernel&& kernel) {
 }
 
 void bind_words(nb::module_& module);
+void bind_lie(nb::module_& module);
+void bind_expressions(nb::module_& module);
 
 }  // namespace bch

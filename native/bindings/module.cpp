@@ -15,6 +15,10 @@ NB_MODULE(_native, module) {
 
   module.def("exit_on_interrupt", [] { std::signal(SIGINT, [](int) { _exit(128 + SIGINT); }); });
 
+  module.def("magnitude_bits", [](Array<const Limb, 2> values) {
+    return run(1, nullptr, [&](Control&) { return magnitude_bits(integers_of(values)); });
+  });
+
   module.def(
       "format_rows",
       [](const std::string& pattern, const nb::bytes& labels, Array<const Limb, 2> numerators,
@@ -27,4 +31,6 @@ NB_MODULE(_native, module) {
       });
 
   bind_words(module);
+  bind_lie(module);
+  bind_expressions(module);
 }

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ._integers import Limbs
+from ._integers import Keys, Limbs
+from .lie.contents import Content
 
 class StopFlag:
     """Once set, the kernels that were given this flag raise RuntimeError."""
@@ -33,3 +34,80 @@ def table_numerators(degree: int, factor: int, start: int, rows: Limbs, threads:
 
 def partition_labels(degree: int, start: int, count: int, separator: str, /) -> bytes:
     """Some partitions of the degree, one a line."""
+
+def magnitude_bits(values: Limbs, /) -> int:
+    """The least b with -2^b <= value < 2^b for all the values."""
+
+class Basis:
+    """Keys of the Hall or the Lyndon basis. An element is a degree and a key."""
+
+    def __init__(self, hall: bool, generators: int, degree: int, /) -> None: ...
+    def bracket(self, left: tuple[int, int], right: tuple[int, int], /) -> int | None:
+        """The key of the bracket of two elements, if that is an element."""
+
+    def split(self, degree: int, keys: Keys, factors: NDArray[np.uint64], /) -> None:
+        """Fill each row with the degree and key of the left factor, and the key of the right."""
+
+    def keys(self, degree: int, content: Content, /) -> Keys:
+        """All the keys of a component, or of the degree if `content` is empty."""
+
+    def labels(self, degree: int, keys: Keys, names: Sequence[str], /) -> bytes:
+        """Nested brackets, one a line."""
+
+class Eliminator:
+    """Lazard elimination, with the plans that the components of one run share."""
+
+    def __init__(self, basis: Basis, /) -> None: ...
+    def eliminate(
+        self,
+        content: Content,
+        words: Limbs,
+        keys: Keys,
+        numerators: Limbs,
+        threads: int,
+        stop: StopFlag,
+        /,
+    ) -> int:
+        """Consume `words`, write the nonzero terms and count them, or raise OverflowError."""
+
+class Certificate:
+    """A basis evaluated on superdiagonal matrices modulo a prime below 2^63."""
+
+    def __init__(
+        self, basis: Basis, prime: int, superdiagonals: Sequence[Sequence[int]], /
+    ) -> None: ...
+    def corner(
+        self, degree: int, keys: Keys, numerators: Limbs, weights: Sequence[int], threads: int, /
+    ) -> int:
+        """Entry (0, degree) of a sum of terms, each with one numerator for each weight."""
+
+def words_from_table(
+    table: Limbs, a: int, b: int, a_first: bool, words: Limbs, stop: StopFlag, /
+) -> None:
+    """Fill `words` with one component of log(e^A e^B), from the table's rows of its degree."""
+
+def words_from_tensor(
+    tensor: Limbs,
+    generators: int,
+    content: Content,
+    least_first: bool,
+    words: Limbs,
+    stop: StopFlag,
+    /,
+) -> None:
+    """Fill `words` with one component of the coefficients of all the words of a degree."""
+
+def combine_terms(
+    parts: Sequence[tuple[int, Keys, Limbs]],
+    shift: int,
+    keys: Keys,
+    numerators: Limbs,
+    stop: StopFlag,
+    /,
+) -> int:
+    """Write and count the nonzero terms of a sum of multiples of parts, divided by 2^shift."""
+
+def sum_products(
+    products: Sequence[tuple[int, Keys, Limbs, Limbs]], total: Limbs, threads: int, /
+) -> int:
+    """Write a sum of multiplier * sparse left * dense right, and return its magnitude_bits."""

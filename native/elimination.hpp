@@ -1,0 +1,28 @@
+// From the words of a Lie element to a basis, by Lazard elimination.
+// Python twin: lie/elimination.py. The method is in docs/algorithms.md.
+#pragma once
+
+#include "bases.hpp"
+#include "plans.hpp"
+#include "terms.hpp"
+
+namespace bch {
+
+// Keeps the plans that the components of one run share. Safe to share between threads.
+class Eliminator {
+ public:
+  explicit Eliminator(const Basis& basis)
+      : basis_(basis), planner_(std::holds_alternative<LyndonBasis>(basis.kind)) {}
+
+  // Consumes `words`, the coefficients in lexicographic order of the words that begin with the
+  // least generator (Lyndon) or with any other (Hall). Writes the nonzero terms and returns how
+  // many there are. Throws Overflow if the width is too small. Requires two generators or more.
+  size_t eliminate(const Content& content, Integers<Limb> words, Terms<Limb> terms,
+                   Control& control);
+
+ private:
+  Basis basis_;
+  Planner planner_;
+};
+
+}  // namespace bch
