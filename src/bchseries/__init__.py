@@ -8,6 +8,22 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from ._errors import BCHError as BCHError
+    from .expressions.building import Expression as Expression
+    from .expressions.building import commutator as commutator
+    from .expressions.building import composition as composition
+    from .expressions.building import exp as exp
+    from .expressions.building import generators as generators
+    from .expressions.building import log as log
+    from .expressions.building import parameters as parameters
+    from .expressions.building import product as product
+    from .lie.elements import BasisElement as BasisElement
+    from .lie.series import LieSeries as LieSeries
+    from .runs.compute import lie_series as lie_series
+    from .runs.compute import zassenhaus as zassenhaus
+    from .runs.store import load as load
+    from .splitting.analysis import analyze_splitting as analyze_splitting
+    from .splitting.errors import order_conditions as order_conditions
+    from .splitting.reports import SplittingReport as SplittingReport
     from .words.coefficients import block_coefficient as block_coefficient
     from .words.coefficients import coefficient as coefficient
     from .words.denominators import denominator as denominator
@@ -23,6 +39,23 @@ __version__ = "0.1.0"
 # Each name is imported on first use, so that `import bchseries` loads nothing heavy.
 _EXPORTS = {
     "_errors": ["BCHError"],
+    "expressions.building": [
+        "Expression",
+        "commutator",
+        "composition",
+        "exp",
+        "generators",
+        "log",
+        "parameters",
+        "product",
+    ],
+    "lie.elements": ["BasisElement"],
+    "lie.series": ["LieSeries"],
+    "runs.compute": ["lie_series", "zassenhaus"],
+    "runs.store": ["load"],
+    "splitting.analysis": ["analyze_splitting"],
+    "splitting.errors": ["order_conditions"],
+    "splitting.reports": ["SplittingReport"],
     "words.coefficients": ["block_coefficient", "coefficient"],
     "words.denominators": ["denominator", "denominator_factor"],
     "words.expansions": ["WordExpansion", "dynkin_form", "word_expansion"],

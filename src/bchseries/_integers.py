@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # The last axis holds the limbs of an integer: two's complement, least significant first.
 Limbs: TypeAlias = "NDArray[np.uint64]"
+# Words or basis elements of one degree as numbers, in ascending order.
+Keys: TypeAlias = "NDArray[np.uint64]"
 
 _ALWAYS_PRINTABLE_BITS = 2000  # the limit cannot be set below 640 digits
 _QUADRATIC_BITS = 200_000  # beyond this, importing FLINT is quicker than Decimal

@@ -5,7 +5,7 @@ import re
 import sys
 from contextlib import nullcontext
 
-from .._errors import BCHError
+from ._errors import BCHError
 
 # UTF-32 comes first because one of its marks begins with that of UTF-16.
 _MARKS = (

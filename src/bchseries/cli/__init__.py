@@ -11,14 +11,19 @@ from .. import __version__
 from .._errors import BCHError
 from .coeff import coeff
 from .denominator import denominator
+from .export import export
+from .lie import lie
+from .order import order
 from .table import table
+from .verify import verify
 from .words import words
+from .zassenhaus import zassenhaus
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 
 @click.group(
-    commands=[coeff, denominator, table, words],
+    commands=[coeff, denominator, table, words, lie, zassenhaus, order, verify, export],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="bchseries")
@@ -29,6 +34,8 @@ def _bchseries() -> None:
     Examples:
       bchseries coeff AABAB
       bchseries table 30 -o table.csv
+      bchseries lie 20 --basis hall -o hall.csv
+      bchseries order "exp(A/2) exp(B) exp(A/2)"
     """
 
 

@@ -7,6 +7,7 @@ import click
 
 from .._errors import BCHError, shorten
 from .._names import split_names
+from .._reading import read_lines, source_name
 from ..formats.values import coefficient_document
 from ..runs.machine import check_threads
 from ..words.coefficients import METHODS, blocks_coefficient
@@ -15,7 +16,6 @@ from . import options
 from .interrupts import exit_on_interrupt
 from .output import Output
 from .progress import progress_bar
-from .reading import read_lines, source_name
 
 _MAX_FILE_BYTES = 10**8
 

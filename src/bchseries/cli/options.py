@@ -39,14 +39,39 @@ max_memory = click.option(
     "--max-memory", metavar="SIZE", help="A limit such as 4GB.  [default: what is available]"
 )
 quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
+basis = click.option(
+    "--basis",
+    type=click.Choice(["lyndon", "hall"], case_sensitive=False),
+    default="lyndon",
+    show_default=True,
+)
+parameters = click.option(
+    "--parameters",
+    metavar="NAMES",
+    callback=lambda _context, _option, text: text and split_names(text),
+    help="Names of symbolic weights, as a,b.",
+)
+precision = click.option(
+    "--precision", type=int, default=30, show_default=True, help="Digits for irrational weights."
+)
+stats = click.option("--stats", is_flag=True, help="Print the counts by degree, not the terms.")
 
 
-def output(*more_formats: str) -> Callable[[Command], Command]:
+def all_of(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def output(formats: Sequence[str] = FORMATS) -> Callable[[Command], Command]:
     """--format, -o and --quiet: the arguments of `Output`."""
     format_option = click.option(
         "--format",
-        type=click.Choice([*FORMATS, *more_formats], case_sensitive=False),
+        type=click.Choice(formats, case_sensitive=False),
         help="[default: by the extension of FILE, or text]",
     )
     file_option = click.option("-o", "--output", "path", metavar="FILE", help="Write to FILE.")
-    return lambda command: format_option(file_option(quiet(command)))
+    return all_of(format_option, file_option, quiet)

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
 from .._integers import integer_text
 
-_PREVIEW_TERMS = 20
+PREVIEW_TERMS = 20
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"  # the letters that LaTeX has a command for
 
 
@@ -43,14 +43,12 @@ def latex_fraction(value: Fraction) -> str:
     return f"{sign}\\frac{{{top}}}{{{integer_text(value.denominator)}}}"
 
 
-def preview_latex(
-    generators: Sequence[str], terms: Callable[[Notation], Iterable[tuple[str, Fraction | str]]]
-) -> str:
-    """The first terms of a sum, for a notebook. A coefficient given as text is signed LaTeX."""
-    first = list(islice(terms(latex_notation(generators)), _PREVIEW_TERMS + 1))
-    pieces = []
-    for label, value in first[:_PREVIEW_TERMS]:
-        factor = value if isinstance(value, str) else latex_fraction(value)
-        pieces.append(factor[0] + label if factor[1:] == "1" else f"{factor}\\,{label}")
-    more = " +\\cdots" if len(first) > _PREVIEW_TERMS else ""
+def preview_latex(terms: Iterable[tuple[str, str]]) -> str:
+    """The first terms of a sum, for a notebook, from their labels and signed factors."""
+    first = list(islice(terms, PREVIEW_TERMS + 1))
+    pieces = (
+        factor[0] + label if factor[1:] == "1" else f"{factor}\\,{label}"
+        for label, factor in first[:PREVIEW_TERMS]
+    )
+    more = " +\\cdots" if len(first) > PREVIEW_TERMS else ""
     return f"$\\displaystyle {' '.join(pieces).removeprefix('+') or 0}{more}$"

@@ -7,7 +7,7 @@ as text, and %t is the fraction in LaTeX, with its sign.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -33,7 +33,7 @@ _FIELDS: dict[str, Callable[[Any], str]] = {
 def plain_rows(
     pattern: str,
     rows: Iterable[tuple[str, object]],
-    fields: dict[str, Callable[[Any], str]] = _FIELDS,
+    fields: Mapping[str, Callable[[Any], str]] = _FIELDS,
 ) -> bytes:
     """The twin of the native formatter. With other `fields` it prints values of other kinds."""
     pieces = re.split("%(.)", pattern)

@@ -14,7 +14,13 @@ from .._checks import check_integer
 from .._errors import BCHError, NotFoundError, shorten
 from .._integers import make_fraction
 from .._names import check_generators
-from ..formats.notation import Notation, plain_notation, preview_latex
+from ..formats.notation import (
+    Notation,
+    latex_fraction,
+    latex_notation,
+    plain_notation,
+    preview_latex,
+)
 from ..runs.machine import check_size, require_memory, require_words
 from .denominators import denominator
 from .notation import MAX_LETTERS, TOO_LONG, Blocks, parse_word
@@ -112,11 +118,6 @@ class WordExpansion(Mapping[str, Fraction]):
     def __contains__(self, key: object) -> bool:
         return isinstance(key, str) and bool(self.get(key))
 
-    def _terms(self, notation: Notation) -> Iterator[tuple[str, int]]:
-        for ranks in self._chunks():
-            numerators = (self._numerators[i] for i in self._classes[ranks])
-            yield from zip(self._labels(ranks, notation), numerators, strict=True)
-
     def __iter__(self) -> Iterator[str]:
         for ranks in self._chunks():
             yield from self._labels(ranks, plain_notation(self.generators))
@@ -131,11 +132,11 @@ class WordExpansion(Mapping[str, Fraction]):
         return f"<H_{self.degree} in {len(self):,} {kind} {{{shorten(shown, 120)}{more}}}>"
 
     def _repr_latex_(self) -> str:
+        notation = latex_notation(self.generators)
         return preview_latex(
-            self.generators,
-            lambda notation: (
-                (label, Fraction(top, self._denominator)) for label, top in self._terms(notation)
-            ),
+            (label, latex_fraction(Fraction(self._numerators[i], self._denominator)))
+            for ranks in self._chunks()
+            for label, i in zip(self._labels(ranks, notation), self._classes[ranks], strict=True)
         )
 
 

@@ -1,0 +1,54 @@
+"""bchseries export"""
+
+import re
+
+import click
+
+from .._errors import BCHError, shorten
+from . import options
+from .output import Output
+from .series import SERIES_FORMATS, write_series
+
+
+def _degrees(text: str) -> list[int]:
+    degrees: set[int] = set()
+    for piece in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,3})\s*(?:(?:-|\.\.)\s*(\d{1,3})\s*)?", piece)
+        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+        if not span or 0 in span:
+            raise BCHError(f"--degrees takes degrees such as 7 or 1-5,9, not {shorten(text)!r}")
+        degrees.update(span)
+    return sorted(degrees)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR")
+@click.option("--degrees", metavar="LIST", help="Only these, as 7 or 1-5,9.  [default: all]")
+@options.stats
+@options.threads
+@options.output(SERIES_FORMATS)
+def export(
+    folder: str,
+    degrees: str | None,
+    stats: bool,
+    threads: int | None,
+    format: str | None,
+    path: str | None,
+    quiet: bool,
+) -> None:
+    """Write the terms of a store in any format.
+
+    \b
+    Examples:
+      bchseries export run32 --degrees 1-20 -o low.csv
+      bchseries export run32 --stats
+    """
+    from ..lie.series import LieSeries
+    from ..runs.store import load
+
+    output = Output(format, path, quiet, SERIES_FORMATS)
+    chosen = None if degrees is None else _degrees(degrees)
+    series = load(folder, degree=chosen[-1] if chosen else None)
+    write_series(
+        LieSeries(series._terms.part(chosen)) if chosen else series, output, stats, threads
+    )

@@ -1,0 +1,45 @@
+"""bchseries lie"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options
+from .series import run_series, series_options
+
+
+@click.command(cls=options.DegreeCommand)
+@options.degree
+@click.option("--expr", metavar="EXPR", help="[default: log(exp(A) exp(B))]")
+@click.option("--file", metavar="FILE", help="Read the expression; - is standard input.")
+@options.generators
+@options.parameters
+@options.precision
+@series_options
+def lie(
+    degree: int,
+    expr: str | None,
+    file: str | None,
+    generators: Sequence[str] | None,
+    parameters: Sequence[str] | None,
+    precision: int,
+    **rest: Any,
+) -> None:
+    """A series in a basis of commutators, up to degree N.
+
+    \b
+    Examples:
+      bchseries lie 5
+      bchseries lie 20 --basis hall --verify -o hall.dat
+      bchseries lie 9 --expr "exp(A/2) exp(B) exp(A/2)"
+      bchseries lie 3 --expr "exp(a A) exp(B) exp((1-a) A)" --parameters a
+      bchseries lie 32 --store run32
+    """
+    from ..expressions.problems import make_problem
+
+    if expr is not None and file is not None:
+        raise click.UsageError("give --expr or --file, not both")
+    expression = expr if file is None else Path(file)
+    run_series(make_problem(expression, generators, parameters, precision), degree, **rest)

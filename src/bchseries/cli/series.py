@@ -1,0 +1,113 @@
+"""What the commands that compute a Lie series share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from .._errors import BCHError
+from .._extras import require
+from ..formats.documents import FORMATS
+from ..runs.machine import check_threads
+from . import options
+from .output import Output
+from .progress import progress_bar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ..expressions.problems import Problem
+    from ..lie.series import LieSeries
+
+SERIES_FORMATS = (*FORMATS, "dat")
+_CONNECT_SECONDS = 10
+
+
+def series_options(command: options.Command) -> options.Command:
+    """The arguments of `run_series`."""
+    decorate: Callable[[options.Command], options.Command] = options.all_of(
+        options.basis,
+        options.stats,
+        click.option("--verify", is_flag=True, help="Check the result with the certificate."),
+        click.option("--store", metavar="DIR", help="Keep finished components in DIR, and resume."),
+        click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster."),
+        options.threads,
+        options.max_memory,
+        options.output(SERIES_FORMATS),
+    )
+    return decorate(command)
+
+
+@contextmanager
+def _executor(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    distributed = require("distributed", "--scheduler")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise BCHError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client.get_executor()
+
+
+def certify(series: LieSeries, threads: int | None, quiet: bool) -> None:
+    with progress_bar("verifying", quiet) as report:
+        series.verify(threads=threads, progress=report)
+
+
+def summary(series: LieSeries) -> str:
+    return repr(series).removeprefix("<LieSeries of ").removesuffix(">")
+
+
+def write_series(series: LieSeries, output: Output, stats: bool, threads: int | None) -> None:
+    """With `stats` the counts go to standard output, and the terms only to a file."""
+    from ..formats.series import series_document, statistics_text
+
+    if not series.exact:
+        output.note(f"inexact: irrational weights, computed to {series.precision} digits")
+    if output.path or not stats:
+        output.write(series_document(series._terms, output.format), check_threads(threads))
+    if stats:
+        click.echo(
+            statistics_text(series._terms, "text" if output.path else output.format), nl=False
+        )
+
+
+def run_series(
+    problem: Problem,
+    degree: int,
+    *,
+    basis: str,
+    stats: bool,
+    verify: bool,
+    store: str | None,
+    scheduler: str | None,
+    threads: int | None,
+    max_memory: str | None,
+    format: str | None,
+    path: str | None,
+    quiet: bool,
+) -> None:
+    from ..expressions.programs import compile_problem
+    from ..formats.dat import NOT_RATIONAL
+    from ..runs.compute import Resources, compute
+
+    output = Output(format, path, quiet, SERIES_FORMATS)
+    if output.format == "dat" and not compile_problem(problem).rational:
+        raise BCHError(NOT_RATIONAL)
+    with _executor(scheduler) as executor, progress_bar("computing", quiet) as report:
+        series = compute(
+            problem, degree, basis, Resources(threads, max_memory, store, executor, report)
+        )
+    if verify:
+        certify(series, threads, quiet)
+        output.note(f"certified to degree {degree}")
+    if store is not None and path is None and not stats:
+        click.echo(f"{store}: {summary(series)}")
+    else:
+        write_series(series, output, stats, threads)

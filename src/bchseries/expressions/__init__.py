@@ -1,0 +1,1 @@
+"""Expressions in exponentials and commutators, and their expansion into words."""

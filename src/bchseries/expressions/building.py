@@ -1,0 +1,219 @@
+"""Expressions built with Python's operators."""
+
+from __future__ import annotations
+
+import numbers
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from .._errors import BCHError, shorten
+from .._names import check_generators, check_names, split_names
+from . import rules
+from .parser import parse
+from .printing import quote, text_of
+from .tree import Kind, Node
+
+# A list [X, Y] is a commutator. SymPy's numbers and polynomials are taken too.
+Operand: TypeAlias = "Expression | complex | Fraction | Decimal | list[Any]"
+
+
+class Expression:
+    """A number, a Lie element or a product of exponentials.
+
+    Build one from `generators`, `parameters`, `exp`, `log` and `commutator` with + - * / and **.
+    `str` gives text that the functions and the command read back.
+    """
+
+    __slots__ = ("_node",)
+    __array_ufunc__ = None  # NumPy's scalars then leave a product to __rmul__
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+
+    @property
+    def name(self) -> str:
+        """The name of a generator or a parameter."""
+        if self._node.operation not in ("generator", "parameter"):
+            raise AttributeError("only generators and parameters have a name")
+        return self._node.label
+
+    def __add__(self, other: Operand) -> Expression:
+        return Expression(rules.total([self._node, node_of(other)]))
+
+    def __radd__(self, other: Operand) -> Expression:
+        return Expression(node_of(other)) + self
+
+    def __sub__(self, other: Operand) -> Expression:
+        return self + -Expression(node_of(other))
+
+    def __rsub__(self, other: Operand) -> Expression:
+        return Expression(node_of(other)) - self
+
+    def __mul__(self, other: Operand) -> Expression:
+        return Expression(rules.product([self._node, node_of(other)]))
+
+    def __rmul__(self, other: Operand) -> Expression:
+        return Expression(node_of(other)) * self
+
+    def __truediv__(self, other: Operand) -> Expression:
+        return self * Expression(rules.reciprocal(node_of(other)))
+
+    def __rtruediv__(self, other: Operand) -> Expression:
+        return Expression(node_of(other)) / self
+
+    def __pow__(self, other: Operand) -> Expression:
+        return Expression(rules.power(self._node, node_of(other)))
+
+    def __rpow__(self, other: Operand) -> Expression:
+        return Expression(node_of(other)) ** self
+
+    def __neg__(self) -> Expression:
+        return Expression(rules.negative(self._node))
+
+    def __pos__(self) -> Expression:
+        return self
+
+    def __str__(self) -> str:
+        return text_of(self._node)
+
+    def __repr__(self) -> str:
+        return quote(self._node, 200)
+
+
+def _decimal(text: str) -> Node:
+    if not Decimal(text).is_finite():
+        raise BCHError(f"a weight must be finite, not {text}")
+    node = rules.number(text.lstrip("-"))
+    return rules.negative(node) if text.startswith("-") else node
+
+
+def _from_sympy(value: Any) -> Node:
+    operands = [node_of(argument) for argument in value.args]
+    name = type(value).__name__
+    if value.is_Symbol:
+        (name,) = check_names([value.name], "a weight")
+        return rules.parameter(name) if value.is_commutative else rules.generator(name)
+    if value.is_Float:
+        return _decimal(str(value))
+    if value.is_Add or value.is_Mul:
+        return rules.total(operands) if value.is_Add else rules.product(operands)
+    if value.is_Pow:
+        return rules.power(*operands)
+    if name in rules.FUNCTIONS:
+        return rules.call(name, *operands)
+    if name == "Commutator":
+        return rules.bracket(*operands)
+    constants = {"ImaginaryUnit": rules.IMAGINARY, "Pi": rules.PI, "Exp1": rules.EULER}
+    if name not in constants:
+        raise BCHError(f"cannot use {shorten(str(value))} in an expression; try its .evalf(40)")
+    return constants[name]
+
+
+def node_of(value: object) -> Node:
+    """A float stands for the digits that it prints as."""
+    if isinstance(value, Expression):
+        return value._node
+    if isinstance(value, list) and len(value) == 2:
+        return rules.bracket(*map(node_of, value))
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return rules.fraction(Fraction(int(value.numerator), int(value.denominator)))
+    if "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Expr):
+        return _from_sympy(value)
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        return _decimal(str(value))
+    if isinstance(value, numbers.Complex) and not isinstance(value, bool):
+        imaginary = rules.product([node_of(value.imag), rules.IMAGINARY])
+        return rules.total([node_of(value.real), imaginary]) if value.real else imaginary
+    raise TypeError(f"an expression cannot be built from {type(value).__name__}")
+
+
+def _node_or_text(value: object, kind: Kind, place: str) -> Node:
+    if isinstance(value, str):
+        try:
+            node = parse(value, parameters=None if kind is Kind.SCALAR else ())
+        except BCHError as error:
+            raise BCHError(f"{place}, {error}") from None
+    else:
+        node = node_of(value)
+    if node.kind is not kind:
+        raise BCHError(f"{place} must be {kind.value}, and {quote(node)} is {node.kind.value}")
+    return node
+
+
+def generators(names: str | Iterable[str]) -> tuple[Expression, ...]:
+    """Return a tuple of generators. A string is split at spaces and commas.
+
+    >>> T, V = generators("T V")
+    >>> log(exp(T / 2) * exp(V) * exp(T / 2))
+    log(exp(T/2)*exp(V)*exp(T/2))
+    """
+    listed = check_generators(split_names(names) if isinstance(names, str) else names)
+    return tuple(Expression(rules.generator(name)) for name in listed)
+
+
+def parameters(names: str | Iterable[str]) -> tuple[Expression, ...]:
+    """Return a tuple of symbolic weights, which need no further declaration."""
+    listed = check_names(split_names(names) if isinstance(names, str) else names, "parameters")
+    return tuple(Expression(rules.parameter(name)) for name in listed)
+
+
+def exp(x: Operand) -> Expression:
+    """Return the exponential of a Lie element or a number."""
+    return Expression(rules.call("exp", node_of(x)))
+
+
+def log(x: Operand) -> Expression:
+    """Return the logarithm of a product of exponentials or a number."""
+    return Expression(rules.call("log", node_of(x)))
+
+
+def commutator(x: Operand, y: Operand) -> Expression:
+    """Return [x, y] = xy - yx."""
+    return Expression(rules.bracket(node_of(x), node_of(y)))
+
+
+def _exponentials(terms: Sequence[tuple[Node, Node]]) -> Expression:
+    if not terms:
+        raise BCHError("a product needs at least one factor")
+    factors = [rules.call("exp", rules.product([weight, x])) for x, weight in terms]
+    return Expression(rules.product(factors))
+
+
+def product(factors: Iterable[tuple[str | Operand, str | Operand]]) -> Expression:
+    """Return e^(w1 X1) e^(w2 X2) ... for the pairs (X, w). Either may be text.
+
+    >>> product([("A", 0.5), ("B", 1), ("A", "1/2")])
+    exp(0.5*A)*exp(1*B)*exp(1/2*A)
+    """
+    terms = []
+    for i, pair in enumerate(factors, 1):
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise TypeError(f"factor {i} must be a pair (generator, weight)")
+        x = _node_or_text(pair[0], Kind.LIE, f"the generator of factor {i}")
+        terms.append((x, _node_or_text(pair[1], Kind.SCALAR, f"the weight of factor {i}")))
+    return _exponentials(terms)
+
+
+def composition(
+    weights: Iterable[str | Operand], *, generators: Iterable[str] = "AB"
+) -> Expression:
+    """Return the product of Strang steps e^(wA/2) e^(wB) e^(wA/2), one for each weight.
+
+    With more generators the last stands in the middle. A name in a weight is a parameter.
+
+    >>> composition(["w"])
+    exp(w/2*A)*exp(w*B)*exp(w/2*A)
+    """
+    if isinstance(weights, str):
+        raise TypeError("weights must be a sequence, not one string")
+    *outer, middle = map(rules.generator, check_generators(generators))
+    terms = []
+    for i, given in enumerate(weights, 1):
+        weight = _node_or_text(given, Kind.SCALAR, f"weight {i}")
+        half = rules.product([weight, rules.reciprocal(rules.number("2"))])
+        side = [(x, half) for x in outer]
+        terms += [*side, (middle, weight), *reversed(side)]
+    return _exponentials(terms)

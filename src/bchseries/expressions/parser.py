@@ -1,0 +1,180 @@
+"""Read an expression with the grammar in grammar.lark."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
+
+from .._errors import BCHError
+from .._names import SUPERSCRIPTS
+from . import rules
+from .tree import Node, is_scalar
+
+if TYPE_CHECKING:
+    from lark import Lark, Token, UnexpectedInput
+
+MAX_BYTES = 2**20
+_MAX_NESTING = 200
+_CONTEXT = 40  # characters shown on each side of an error
+_PLAIN = str.maketrans(SUPERSCRIPTS + "⁻−", "0123456789--")
+
+
+@cache
+def _lark() -> Lark:
+    from lark import Lark
+
+    grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", start="sum")
+
+
+def _fail(text: str, position: int, reason: str) -> NoReturn:
+    start = text.rfind("\n", 0, position) + 1
+    line, column = text[start:].partition("\n")[0], position - start
+    place = f"column {column + 1}"
+    if "\n" in text.strip():
+        place = f"line {text.count(chr(10), 0, start) + 1}, {place}"
+    if comma := re.search(r"(\d+),(\d+)", line[max(0, column - 8) : column + 8]):
+        reason += f". If {comma[0]} is a decimal, write {comma[1]}.{comma[2]}"
+    skipped = max(0, column - _CONTEXT)
+    shown = "".join(c if c.isprintable() else " " for c in line[skipped : column + _CONTEXT])
+    raise BCHError(f"{place}: {reason}\n  {shown}\n  {' ' * (column - skipped)}^") from None
+
+
+def _check_limits(text: str) -> None:
+    if len(text.encode(errors="replace")) > MAX_BYTES:
+        raise BCHError("an expression has at most 1 MB")
+    depth = 0
+    for mark in re.finditer(r"#.*|[][(){}]", text):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if depth > _MAX_NESTING:
+            _fail(text, mark.start(), f"an expression has at most {_MAX_NESTING} levels of nesting")
+
+
+def _syntax_error(text: str, error: UnexpectedInput) -> NoReturn:
+    token = getattr(error, "token", None)
+    if token is not None and token.type == "$END":
+        end = token.end_pos or 0
+        unclosed = sum(map(text.count, "([{")) > sum(map(text.count, ")]}"))
+        reason = "a bracket is not closed" if unclosed else "the expression ends too early"
+        _fail(text, end, reason if end else "the expression is empty")
+    position = error.pos_in_stream or 0
+    reason = f"unexpected {text[position]!r}"
+    if text[position] == "]":
+        reason += "; square brackets hold a commutator, as in [A,B]"
+    elif re.search(rf"\b({'|'.join(rules.FUNCTIONS)})\s*$", text[max(0, position - 20) : position]):
+        reason += "; the argument of a function goes in round brackets"
+    _fail(text, position, reason)
+
+
+class _Part(NamedTuple):
+    node: Node
+    position: int
+
+
+class _Builder:
+    def __init__(self, parameters: Collection[str] | None, generators: Collection[str]) -> None:
+        self._parameters, self._generators = parameters, generators
+        self.position = 0  # of the construct being built, for an error
+
+    def build(self, rule: str, parts: list[Token | _Part]) -> _Part:
+        tokens = [part for part in parts if not isinstance(part, _Part)]
+        nodes = [part.node for part in parts if isinstance(part, _Part)]
+        start = self.position = _start(parts[0])
+        match rule:
+            case "number":
+                node = rules.number(tokens[0].translate(_PLAIN))
+            case "imaginary":
+                factor = rules.number(tokens[0][:-1].translate(_PLAIN))
+                node = rules.product([factor] * (factor.label != "1") + [rules.IMAGINARY])
+            case "name":
+                node = self._name(str(tokens[0]))
+            case "call":
+                node = rules.call(str(tokens[0]), nodes[0])
+            case "bracket":
+                node = rules.bracket(*nodes)
+            case "signed":
+                node = rules.negative(nodes[0]) if tokens[0].type == "MINUS" else nodes[0]
+            case "power":
+                node = self._power(nodes, tokens[0])
+            case "sum" | "term":
+                node = self._chain(rule, parts)
+            case _:
+                node = nodes[0]
+        return _Part(node, start)
+
+    def _name(self, name: str) -> Node:
+        if name in self._generators:
+            return rules.generator(name)
+        if name in (self._parameters or ()):
+            return rules.parameter(name)
+        constant = {"e": rules.EULER, "i": rules.IMAGINARY, "pi": rules.PI, "π": rules.PI}.get(name)
+        return constant or (rules.parameter if self._parameters is None else rules.generator)(name)
+
+    def _power(self, nodes: list[Node], operator: Token) -> Node:
+        self.position = _start(operator)
+        if operator.type == "SUPERSCRIPT":
+            digits = operator.translate(_PLAIN)
+            exponent = rules.number(digits.lstrip("-"))
+            return rules.power(nodes[0], rules.negative(exponent) if "-" in digits else exponent)
+        base, exponent = nodes
+        # A parameter may be called e, but nothing else can be raised to a Lie element.
+        if base is rules.EULER or (base.label == "e" and not is_scalar(exponent)):
+            return rules.call("exp", exponent)
+        return rules.power(base, exponent)
+
+    def _chain(self, rule: str, parts: list[Token | _Part]) -> Node:
+        operands: list[Node] = []
+        operator = None
+        for part in parts:
+            if not isinstance(part, _Part):
+                operator = part.type
+                continue
+            self.position = part.position
+            if operands and operator is None:
+                _check_juxtaposition(operands[-1], part.node)
+            apply = {"MINUS": rules.negative, "DIVIDE": rules.reciprocal}.get(operator or "")
+            operands.append(apply(part.node) if apply else part.node)
+            operator = None
+        self.position = _start(parts[1])
+        return rules.total(operands) if rule == "sum" else rules.product(operands)
+
+
+def _start(part: Token | _Part) -> int:
+    return part.position if isinstance(part, _Part) else part.start_pos or 0
+
+
+def _check_juxtaposition(left: Node, right: Node) -> None:
+    if right.operation == "number":
+        raise BCHError(f"an operator is missing before {right.label}: write * or ^")
+    constant = right.rational is not None or (right.irrational and not right.degree)
+    if left.operation == "reciprocal" and is_scalar(right) and constant:
+        raise BCHError("this factor may be above the fraction bar or below it: use * or brackets")
+
+
+def parse(
+    text: str,
+    parameters: Collection[str] | None = (),
+    generators: Collection[str] = (),
+    limited: bool = True,
+) -> Node:
+    """An undeclared name is a generator, or a parameter if `parameters` is None."""
+    from lark import Tree, UnexpectedInput
+
+    if limited:
+        _check_limits(text)
+    try:
+        syntax = _lark().parse(text)
+    except UnexpectedInput as error:
+        _syntax_error(text, error)
+    builder = _Builder(parameters, generators)
+    built: dict[int, _Part] = {}
+    try:
+        for tree in syntax.iter_subtrees():
+            parts = [built.pop(id(x)) if isinstance(x, Tree) else x for x in tree.children]
+            built[id(tree)] = builder.build(tree.data, parts)
+    except BCHError as error:
+        _fail(text, builder.position, str(error))
+    return built[id(syntax)].node

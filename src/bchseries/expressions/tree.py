@@ -1,0 +1,86 @@
+"""The expression tree. Nothing that walks it recurses, so no depth can overflow the stack."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+
+class Kind(Enum):
+    SCALAR = "a number"
+    LIE = "a Lie element"
+    GROUP = "a product of exponentials"
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Node:
+    """Built by the functions of `rules`, which refuse what is not well formed.
+
+    The operations are number, imaginary, pi, parameter and generator; sum, negative, product,
+    reciprocal, power and bracket; and the names of the functions.
+    """
+
+    operation: str
+    kind: Kind
+    operands: tuple[Node, ...] = ()
+    label: str = ""  # a name, or a number as it was written
+    size: int = 1  # in nodes
+    # Of a scalar:
+    rational: Fraction | None = None
+    irrational: bool = False  # some part must be rounded
+    degree: int = 0  # a bound on its degree in the parameters
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        flat: list[tuple[Any, ...]] = []
+
+        def record(x: Node, _: list[None]) -> None:
+            rest = (x.label, x.size, x.rational, x.irrational, x.degree)
+            flat.append((len(x.operands), x.operation, x.kind, *rest))
+
+        fold(self, record)
+        return _from_postfix, (flat,)
+
+
+def _from_postfix(flat: list[tuple[Any, ...]]) -> Node:
+    nodes: list[Node] = []
+    for count, operation, kind, *rest in flat:
+        start = len(nodes) - count
+        nodes[start:] = [Node(operation, kind, tuple(nodes[start:]), *rest)]
+    return nodes[0]
+
+
+def fold(
+    root: Node,
+    visit: Callable[[Node, list[Value]], Value],
+    is_leaf: Callable[[Node], bool] = lambda _: False,
+) -> Value:
+    """Call visit(node, the values of its operands) from the leaves up."""
+    values: list[Value] = []
+    pending: list[tuple[Node, int | None]] = [(root, None)]
+    while pending:
+        node, start = pending.pop()
+        if start is None:
+            pending.append((node, len(values)))
+            if not is_leaf(node):
+                pending += ((operand, None) for operand in reversed(node.operands))
+        else:
+            values[start:] = [visit(node, values[start:])]
+    return values[0]
+
+
+def is_scalar(node: Node) -> bool:
+    return node.kind is Kind.SCALAR
+
+
+def find(root: Node, operation: str) -> Iterator[Node]:
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        pending += reversed(node.operands)
+        if node.operation == operation:
+            yield node

@@ -1,0 +1,162 @@
+"""The value of a scalar: a Fraction, or a FLINT polynomial in the parameters and i.
+
+An irrational constant is rounded to a decimal here, once. All that follows is exact.
+"""
+
+import math
+import operator
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any, TypeAlias
+
+from flint import acb, arb, ctx, fmpq, fmpq_mpoly_ctx
+
+from .._errors import BCHError
+from .printing import quote
+from .rules import MAX_BITS, TOO_LARGE
+from .tree import Node, fold
+
+Weight: TypeAlias = Any
+# The exponent of each parameter, then that of i.
+Monomial: TypeAlias = tuple[int, ...]
+
+GUARD_DIGITS = 10
+_MAX_TERMS = 100_000
+_RETRIES = 4  # each at four times the working precision, against cancellation
+
+
+def _ball(node: Node, operands: list[acb]) -> acb:
+    if node.rational is not None:
+        return acb(fmpq(*node.rational.as_integer_ratio()))
+    match node.operation:
+        case "imaginary":
+            return acb(0, 1)
+        case "pi":
+            return acb.pi()
+        case "sum":
+            return sum(operands)
+        case "product":
+            return math.prod(operands)
+        case "negative":
+            return -operands[0]
+        case "reciprocal":
+            return 1 / operands[0]
+        case "power":
+            return operands[0] ** operands[1]
+        case "cbrt":
+            (x,) = operands
+            return -(-x).root(3) if x.imag.is_zero() and x.real < 0 else x.root(3)
+    return getattr(operands[0], node.operation)()
+
+
+def _decimal(value: arb, digits: int) -> Fraction:
+    if value.contains(0):
+        return Fraction(0)
+    mantissa, exponent = map(int, value.mid().man_exp())
+    if abs(size := exponent + mantissa.bit_length()) > MAX_BITS:
+        raise BCHError(TOO_LARGE)
+    unit = Fraction(10) ** (math.floor(size * math.log10(2)) - digits)
+    return round(mantissa * Fraction(2) ** exponent / unit) * unit
+
+
+def _rounded(node: Node, digits: int) -> tuple[Fraction, Fraction]:
+    """The real and imaginary parts. One that no precision tells from zero is zero."""
+    bits = math.ceil(digits * math.log2(10))
+    for attempt in range(_RETRIES + 1):
+        with ctx.workprec((bits + 64) * 4**attempt + (attempt == _RETRIES) * MAX_BITS):
+            value = fold(node, _ball, lambda x: x.rational is not None)
+            parts = value.real, value.imag
+            sharp = [part.rel_accuracy_bits() > bits for part in parts]
+            tiny = [attempt == _RETRIES and abs(part) < arb(2) ** (-2 * bits) for part in parts]
+            if value.is_finite() and all(map(operator.or_, sharp, tiny)):
+                return _decimal(parts[0], digits), _decimal(parts[1], digits)
+    raise BCHError(f"the weight {quote(node)} is not defined, or is too large to compute")
+
+
+class Weights:
+    """Arithmetic on weights. A value that is rational is always a Fraction."""
+
+    def __init__(self, parameters: Sequence[str], precision: int) -> None:
+        self._ring = fmpq_mpoly_ctx.get(("x", len(parameters) + 1), "lex")
+        *symbols, self._i = self._ring.gens()
+        self._symbols = dict(zip(parameters, symbols, strict=True))
+        self._digits = precision + GUARD_DIGITS
+        self.one: Monomial = (0,) * (len(parameters) + 1)
+
+    def polynomial(self, weight: Weight) -> Any:
+        if isinstance(weight, Fraction | int):
+            return self._ring.constant(fmpq(weight.numerator, weight.denominator))
+        return weight
+
+    def terms(self, weight: Weight) -> dict[Monomial, Fraction]:
+        """With i^2 replaced by -1."""
+        if isinstance(weight, Fraction | int):
+            return {self.one: Fraction(weight)} if weight else {}
+        pairs = (weight % (self._i**2 + 1)).terms()
+        return {tuple(map(int, powers)): Fraction(int(c.p), int(c.q)) for powers, c in pairs}
+
+    def _simplified(self, polynomial: Any) -> Weight:
+        polynomial %= self._i**2 + 1
+        if any(c.height_bits() > 4 * MAX_BITS for c in polynomial.coeffs()):
+            raise BCHError(TOO_LARGE)
+        if polynomial.is_constant():
+            return self.terms(polynomial).get(self.one, Fraction(0))
+        return polynomial
+
+    def add(self, a: Weight, b: Weight) -> Weight:
+        if isinstance(a, Fraction) and isinstance(b, Fraction):
+            return a + b
+        return self._simplified(self.polynomial(a) + self.polynomial(b))
+
+    def times(self, a: Weight, b: Weight) -> Weight:
+        if isinstance(a, Fraction) and isinstance(b, Fraction):
+            if max(part.bit_length() for part in (a * b).as_integer_ratio()) > 4 * MAX_BITS:
+                raise BCHError(TOO_LARGE)
+            return a * b
+        a, b = self.polynomial(a), self.polynomial(b)
+        if len(a) * len(b) > 10 * _MAX_TERMS or len(result := a * b) > _MAX_TERMS:
+            raise BCHError("a weight has too many terms to expand")
+        return self._simplified(result)
+
+    def _reciprocal(self, constant: Weight) -> Weight:
+        terms = self.terms(constant)
+        if not terms:
+            raise BCHError("division by zero")
+        real = terms.get(self.one, Fraction(0))
+        return self.times(self.add(2 * real, -constant), 1 / sum(c * c for c in terms.values()))
+
+    def _power(self, base: Weight, exponent: int) -> Weight:
+        base = self._reciprocal(base) if exponent < 0 else base
+        result = Fraction(1)
+        for bit in bin(abs(exponent))[2:]:
+            result = self.times(result, result)
+            result = self.times(result, base) if bit == "1" else result
+        return result
+
+    def _visit(self, node: Node, operands: list[Weight]) -> Weight:
+        if node.rational is not None:
+            return node.rational
+        if node.irrational and not node.degree:
+            real, imaginary = _rounded(node, self._digits)
+            return self.add(real, self.times(imaginary, self._i))
+        match node.operation:
+            case "imaginary":
+                return self._i
+            case "parameter":
+                return self._symbols[node.label]
+            case "sum":
+                return reduce(self.add, operands)
+            case "product":
+                return reduce(self.times, operands)
+            case "negative":
+                return -operands[0]
+            case "reciprocal":
+                return self._reciprocal(operands[0])
+        return self._power(operands[0], int(operands[1]))
+
+    def value(self, scalar: Node) -> Weight:
+        def is_leaf(x: Node) -> bool:
+            return x.rational is not None or (x.irrational and not x.degree)
+
+        return fold(scalar, self._visit, is_leaf)

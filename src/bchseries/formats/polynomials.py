@@ -1,0 +1,43 @@
+"""Write a coefficient that is a polynomial in the parameters and I, perhaps rounded."""
+
+from fractions import Fraction
+
+from .._integers import fraction_text
+from ..expressions.problems import Problem
+from ..lie.coefficients import Polynomial, rounded
+from .notation import latex_fraction, latex_name
+
+_SIMPLE = 10**6  # fractions with larger denominators read better as decimals
+
+
+def _number(value: Fraction, problem: Problem, latex: bool, digits: int | None) -> str:
+    if problem.exact and (digits is None or value.denominator < _SIMPLE):
+        return latex_fraction(value)[1:] if latex else fraction_text(value)
+    text = f"{rounded(value, digits or problem.precision):g}"
+    mantissa, _, exponent = text.partition("e")
+    return f"{mantissa}\\cdot 10^{{{int(exponent)}}}" if latex and exponent else text
+
+
+def polynomial_text(
+    polynomial: Polynomial, problem: Problem, latex: bool = False, digits: int | None = None
+) -> str:
+    """As plain text it is valid Python. With `digits`, long fractions are rounded for reading."""
+    names = [*map(latex_name, problem.parameters), "i"] if latex else [*problem.parameters, "I"]
+    power, times = ("{{{}}}^{{{}}}", "\\,") if latex else ("{}**{}", "*")
+    text = ""
+    for monomial, c in polynomial.items():
+        pairs = zip(names, monomial, strict=True)
+        factors = [power.format(name, k) if k > 1 else name for name, k in pairs if k]
+        if abs(c) != 1 or not factors:
+            factors.insert(0, _number(abs(c), problem, latex, digits))
+        sign = (" - " if c < 0 else " + ") if text else "-" * (c < 0)
+        text += sign + times.join(factors)
+    return text or "0"
+
+
+def signed_factor(polynomial: Polynomial, problem: Problem, latex: bool) -> str:
+    """With a sign, and in brackets if it is a sum, to stand before a basis element."""
+    text = polynomial_text(polynomial, problem, latex)
+    if len(polynomial) > 1:
+        return f"+\\left({text}\\right)" if latex else f"+({text})"
+    return text if text.startswith("-") else "+" + text

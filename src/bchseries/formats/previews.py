@@ -1,0 +1,29 @@
+"""The first terms of a series, for print() and for notebooks."""
+
+import re
+from itertools import islice
+
+from .._names import NAME
+from ..lie.terms import Terms
+from .notation import PREVIEW_TERMS, latex_name, preview_latex
+from .polynomials import signed_factor
+
+
+def series_text(terms: Terms) -> str:
+    first = list(islice(terms.polynomials(), PREVIEW_TERMS + 1))
+    text = ""
+    for element, value in first[:PREVIEW_TERMS]:
+        factor = signed_factor(value, terms.problem, latex=False)
+        text += f" {factor[0]} " if text else factor[0].strip("+")
+        text += element if factor[1:] == "1" else f"{factor[1:]} {element}"
+    return (text or "0") + " + ..." * (len(first) > PREVIEW_TERMS)
+
+
+def series_latex(terms: Terms) -> str:
+    return preview_latex(
+        (
+            re.sub(NAME, lambda name: latex_name(name[0]), element),
+            signed_factor(value, terms.problem, latex=True),
+        )
+        for element, value in terms.polynomials()
+    )

@@ -1,0 +1,79 @@
+"""The document of a Lie series."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from ..lie.components import Component, Merged
+from ..lie.terms import Terms, batch_polynomials
+from .dat import dat_document
+from .documents import (
+    JSON_FRACTION,
+    LATEX_SUM,
+    TEXT,
+    Batch,
+    Document,
+    Layout,
+    csv_layout,
+    json_layout,
+)
+from .notation import latex_notation
+from .polynomials import polynomial_text, signed_factor
+from .rows import packed_rows, plain_rows
+
+
+def _layout(terms: Terms, format: str) -> Layout:
+    problem = terms.problem
+    if format == "json":
+        about = {**problem.as_json(), "exact": problem.exact, "basis": terms.basis.name}
+        value = JSON_FRACTION if terms.rational else '"coefficient": "%f"'
+        return json_layout(f'"element": "%l", {value}', {**about, "degree": terms.degrees[-1]})
+    if format == "csv":
+        symbolic = Layout('%g,"%l",%f\n', "degree,element,coefficient\n")
+        return csv_layout("element", '"%l"') if terms.rational else symbolic
+    layout, comment = (TEXT, "#") if format == "text" else (LATEX_SUM, "%")
+    mark = "" if problem.exact else f"{comment} inexact: {problem.precision} significant digits\n"
+    return replace(layout, header=mark + layout.header)
+
+
+def series_document(terms: Terms, format: str) -> Document:
+    if format == "dat":
+        return dat_document(terms)
+    names = terms.basis.generators
+    shown = latex_notation(names).names if format == "latex" else names
+    fields = {
+        "f": partial(polynomial_text, problem=terms.problem),
+        "t": partial(signed_factor, problem=terms.problem, latex=True),
+    }
+
+    def render(degree: int, components: Sequence[Component], batch: Merged, pattern: str) -> bytes:
+        labels = terms.basis.native.labels(degree, batch.keys, shown)
+        if terms.rational:
+            denominators = [component.denominator for component in components]
+            return packed_rows(pattern, labels, batch.numerators[:, 0], denominators, batch.owners)
+        rows = zip(labels.decode().splitlines(), batch_polynomials(components, batch), strict=True)
+        return plain_rows(pattern, rows, fields)
+
+    def batches() -> Iterator[Batch]:
+        for degree, components, batch in terms.batches():
+            yield Batch(degree, len(batch.keys), partial(render, degree, components, batch))
+
+    return Document(_layout(terms, format), batches(), sum(map(terms.count, terms.degrees)))
+
+
+def statistics_text(terms: Terms, format: str) -> str:
+    """The dimension and the nonzero count of each degree, and their running totals."""
+    header = ("degree", "dimension", "nonzero", "total_dimension", "total_nonzero")
+    rows, elements, nonzero = [], 0, 0
+    for n in terms.degrees:
+        elements, nonzero = elements + terms.dimension(n), nonzero + terms.count(n)
+        rows.append((n, terms.dimension(n), terms.count(n), elements, nonzero))
+    if format == "json":
+        import json
+
+        return json.dumps([dict(zip(header, row, strict=True)) for row in rows], indent=1) + "\n"
+    cells = [header, *(tuple(map(str, row)) for row in rows)]
+    if format == "csv":
+        return "".join(",".join(row) + "\n" for row in cells)
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "".join("  ".join(map(str.rjust, row, widths)) + "\n" for row in cells)

@@ -1,0 +1,1 @@
+"""Lyndon and Hall bases, elimination, series and their certificate."""

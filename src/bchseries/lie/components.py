@@ -1,0 +1,128 @@
+"""The nonzero terms of one multi-degree, in packed arrays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._integers import Keys, Limbs, limbs_for, resize, unpack
+from ..expressions.weights import Monomial
+from .contents import Content, degree_of
+
+END = 2**64 - 1  # above every key
+_TERMS_AT_ONCE = 1 << 15
+
+
+@dataclass(eq=False)
+class Component:
+    """A coefficient is the sum of its numerators times the monomials, over the denominator.
+
+    So a rational series has one lane of numerators, for the monomial 1.
+    """
+
+    content: Content
+    count: int
+    limbs: int
+    denominator: int
+    monomials: tuple[Monomial, ...]
+
+    @cached_property
+    def degree(self) -> int:
+        return degree_of(self.content)
+
+    def read(self, low: int = 0, high: int = END) -> tuple[Keys, Limbs]:
+        """The keys from `low` to before `high`, and numerators by term, lane and limb."""
+        raise NotImplementedError
+
+    def every(self, step: int) -> Keys:
+        """Keys at about every `step`-th term, to cut the component into pieces."""
+        raise NotImplementedError
+
+    def recheck(self) -> None:
+        """Trust no earlier check of where the terms are kept."""
+
+    def pieces(self) -> Iterator[tuple[Keys, Limbs]]:
+        for low, high in key_ranges([self], 32 * _TERMS_AT_ONCE):
+            yield self.read(low, high)
+
+    def polynomial(self, numerators: Limbs) -> dict[Monomial, Fraction]:
+        lanes = zip(self.monomials, unpack(numerators), strict=True)
+        return {monomial: Fraction(top, self.denominator) for monomial, top in lanes if top}
+
+
+def between(keys: Keys, numerators: Limbs, low: int, high: int) -> tuple[Keys, Limbs]:
+    if (low, high) == (0, END):
+        return keys, numerators
+    start, stop = keys.searchsorted(np.array([low, high], np.uint64))
+    return keys[start:stop], numerators[start:stop]
+
+
+@dataclass(eq=False)
+class MemoryComponent(Component):
+    keys: Keys
+    numerators: Limbs
+
+    def read(self, low: int = 0, high: int = END) -> tuple[Keys, Limbs]:
+        return between(self.keys, self.numerators, low, high)
+
+    def every(self, step: int) -> Keys:
+        return self.keys[step::step]
+
+
+def packed(
+    content: Content, keys: Keys, numerators: Limbs, denominator: int, monomials: Sequence[Monomial]
+) -> MemoryComponent:
+    """In the least width, so that the arrays do not depend on how they were computed."""
+    limbs = numerators.shape[-1]
+    if limbs > 1:
+        limbs = limbs_for(_native.magnitude_bits(numerators.reshape(-1, limbs)))
+    arrays = keys, resize(numerators, limbs)
+    return MemoryComponent(content, len(keys), limbs, denominator, tuple(monomials), *arrays)
+
+
+def key_ranges(components: Sequence[Component], terms: int) -> Iterator[tuple[int, int]]:
+    """Cut the keys into ranges of about this many terms."""
+    if sum(component.count for component in components) <= terms:
+        return iter([(0, END)])
+    samples = np.sort(np.concatenate([x.every(max(1, terms // 64)) for x in components]))
+    return pairwise([0, *samples[63::64].tolist(), END])
+
+
+class Merged(NamedTuple):
+    """Terms of several components of one degree, in the order of the basis."""
+
+    keys: Keys
+    numerators: Limbs  # by term, lane and limb; a component's lanes come first
+    owners: NDArray[np.uint32]  # indices of components
+
+
+def merge(components: Sequence[Component], low: int, high: int) -> Merged:
+    """The terms with keys from `low` to before `high`."""
+    limbs = max((component.limbs for component in components), default=1)
+    lanes = max((len(component.monomials) for component in components), default=1)
+    parts = [component.read(low, high) for component in components]
+    sizes = [len(keys) for keys, _ in parts]
+    keys = np.empty(sum(sizes), np.uint64)
+    numerators = np.zeros((len(keys), lanes, limbs), np.uint64)
+    for (start, stop), (own, values) in zip(
+        pairwise(accumulate(sizes, initial=0)), parts, strict=True
+    ):
+        keys[start:stop] = own
+        numerators[start:stop, : values.shape[1]] = resize(values, limbs)
+    owners = np.repeat(np.arange(len(components), dtype=np.uint32), sizes)
+    order = keys.argsort(kind="stable")
+    return Merged(keys[order], numerators.take(order, axis=0), owners[order])
+
+
+def merged(components: Sequence[Component]) -> Iterator[Merged]:
+    """All the terms, in batches of bounded size."""
+    if components:
+        width = max(len(component.monomials) * component.limbs for component in components)
+        for low, high in key_ranges(components, max(64, 4 * _TERMS_AT_ONCE // max(4, width))):
+            yield merge(components, low, high)

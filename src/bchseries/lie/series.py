@@ -1,0 +1,190 @@
+"""A Lie series in a basis."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, ItemsView, Iterator, Mapping, Sequence, ValuesView
+from typing import TYPE_CHECKING, Any
+
+from .._checks import check_integer
+from .._errors import BCHError, NotFoundError
+from ..formats.previews import series_latex, series_text
+from ..runs.machine import check_threads
+from .certificate import certify
+from .elements import BasisElement, parse_bracket, text_of
+from .exports import dense_array, sympy_sum
+from .terms import Terms
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike, NDArray
+
+
+class LieSeries(Mapping[BasisElement, Any]):
+    """A truncated Lie series: a mapping from basis elements to their nonzero coefficients.
+
+    Coefficients are `Fraction`s. If a weight is symbolic, complex or irrational, they are SymPy
+    expressions. As in a `Counter`, looking up any other basis element gives zero. The terms are
+    kept in packed arrays, and Python objects are made on access.
+    """
+
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
+
+    @property
+    def degree(self) -> int:
+        """The highest degree that was computed."""
+        return self._terms.degrees[-1]
+
+    @property
+    def basis(self) -> str:
+        """Either "lyndon" or "hall"."""
+        return self._terms.basis.name
+
+    @property
+    def generators(self) -> tuple[str, ...]:
+        return self._terms.basis.generators
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self._terms.problem.parameters
+
+    @property
+    def exact(self) -> bool:
+        """False if an irrational weight had to be rounded."""
+        return self._terms.problem.exact
+
+    @property
+    def precision(self) -> int | None:
+        """The significant digits of an inexact series."""
+        return None if self.exact else self._terms.problem.precision
+
+    @property
+    def dimension(self) -> int:
+        """The number of basis elements, whatever their coefficients."""
+        return sum(map(self._terms.dimension, self._terms.degrees))
+
+    @property
+    def nonzero_count(self) -> int:
+        return sum(map(self._terms.count, self._terms.degrees))
+
+    def __len__(self) -> int:
+        return self.nonzero_count
+
+    def __getitem__(self, key: object) -> Any:
+        """Look up "[[A,B],B]" or (("A", "B"), "B"). A bracket outside the basis is an error."""
+        return self._terms.coefficient(parse_bracket(text_of(key)))
+
+    def __contains__(self, key: object) -> bool:
+        try:
+            return bool(self._terms.polynomial(parse_bracket(text_of(key))))
+        except (NotFoundError, TypeError):
+            return False
+
+    def __iter__(self) -> Iterator[BasisElement]:
+        for degree, _, (keys, _, _) in self._terms.batches():
+            yield from self._terms.basis.elements(degree, keys)
+
+    def terms(self) -> Iterator[tuple[BasisElement, Any]]:
+        """The nonzero terms as (element, coefficient), in the order of the basis."""
+        return self._terms.coefficients()
+
+    def items(self) -> ItemsView[BasisElement, Any]:
+        return _Items(self)
+
+    def values(self) -> ValuesView[Any]:
+        return _Values(self)
+
+    def elements(self) -> Iterator[BasisElement]:
+        """All the basis elements in order, whatever their coefficients, as in `to_numpy`."""
+        return self._terms.elements()
+
+    def _check_degree(self, degree: int) -> int:
+        if (degree := check_integer(degree, "degree")) > self.degree:
+            raise BCHError(f"this series was computed to degree {self.degree} only")
+        return degree
+
+    def homogeneous(self, degree: int) -> LieSeries:
+        """The terms of exactly this degree."""
+        degree = self._check_degree(degree)
+        return LieSeries(self._terms.part(range(degree, degree + 1)))
+
+    def truncate(self, degree: int) -> LieSeries:
+        """The terms up to this degree."""
+        degree = self._check_degree(degree)
+        return LieSeries(self._terms.part(range(min(self._terms.degrees[0], degree), degree + 1)))
+
+    def component(self, multidegree: Sequence[int] | Mapping[str, int]) -> LieSeries:
+        """The terms with a given count of each generator: (3, 2) or {"A": 3, "B": 2}."""
+        if isinstance(multidegree, Mapping):
+            if unknown := set(multidegree) - set(self.generators):
+                raise BCHError(f"{unknown.pop()!r} is not a generator of this series")
+            multidegree = [multidegree.get(name, 0) for name in self.generators]
+        counts = [check_integer(count, "a multi-degree", 0) for count in multidegree]
+        if len(counts) != len(self.generators):
+            raise BCHError(f"a multi-degree has {len(self.generators)} entries, one a generator")
+        degree = self._check_degree(sum(counts))
+        content = tuple((i, count) for i, count in enumerate(counts) if count)
+        return LieSeries(self._terms.part(range(degree, degree + 1), content))
+
+    def verify(
+        self,
+        *,
+        threads: int | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> bool:
+        """Check every term against the expression, at a random point modulo a random prime.
+
+        Returns True, or raises a `BCHError` that names the lowest degree that fails.
+        """
+        certify(self._terms, check_threads(threads), progress or (lambda done, total: None))
+        return True
+
+    def to_sympy(self) -> Any:
+        """A sum of SymPy `Commutator`s of noncommutative symbols."""
+        return sympy_sum(self._terms)
+
+    def to_numpy(self, dtype: DTypeLike | None = None) -> NDArray[Any]:
+        """All the coefficients, zeros included, in the order of `elements`.
+
+        They are rounded to float or complex, unless there are parameters or `dtype` is `object`.
+        """
+        return dense_array(self._terms, dtype)
+
+    def __eq__(self, other: object) -> bool:
+        """The same terms, in the same basis of the same generators."""
+        if isinstance(other, LieSeries):
+            return self._terms.same_as(other._terms)
+        if isinstance(other, Mapping):
+            return len(self) == len(other) and dict(self.terms()) == dict(other)
+        return NotImplemented
+
+    def __repr__(self) -> str:
+        terms = self._terms
+        low = terms.degrees[0]
+        span = f"degree {low}" if low == self.degree else f"degrees {low} to {self.degree}"
+        inexact = "" if self.exact else f", inexact ({self.precision} digits)"
+        return (
+            f"<LieSeries of {terms.problem.describe()}, {self.basis.title()} basis, {span}: "
+            f"{self.nonzero_count:,} nonzero of {self.dimension:,}{inexact}>"
+        )
+
+    def __str__(self) -> str:
+        return series_text(self._terms)
+
+    def _repr_latex_(self) -> str:
+        return series_latex(self._terms)
+
+
+class _Items(ItemsView[BasisElement, Any]):
+    """Reads the terms in sequence, where the default would look up each key."""
+
+    _mapping: LieSeries
+
+    def __iter__(self) -> Iterator[tuple[BasisElement, Any]]:
+        return self._mapping.terms()
+
+
+class _Values(ValuesView[Any]):
+    _mapping: LieSeries
+
+    def __iter__(self) -> Iterator[Any]:
+        return (value for _, value in self._mapping.terms())

@@ -1,0 +1,129 @@
+"""Divide a series into jobs, largest first, and estimate their memory before anything is done."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from math import isqrt
+
+from ..expressions.expansion import coefficient_bytes, expansion_bytes, expansion_work
+from ..expressions.problems import Problem
+from ..expressions.programs import compile_problem
+from ..expressions.weights import Weights
+from ..lie.contents import (
+    Content,
+    component_dimension,
+    content_count,
+    contents,
+    degree_of,
+    dimension,
+    needed_words,
+)
+from ..lie.solver import first_width
+from ..words.denominators import denominator
+
+# A job holds at least this much work, so that handing it out costs little. The unit is one word.
+_LEAST_WORK = 40_000
+_WORK_PER_COMPONENT = 2000
+_BYTES_PER_COMPONENT = 1000  # of Python objects
+_PLAN_BYTES = {"lyndon": 3000, "hall": 6000}
+
+
+@dataclass(frozen=True)
+class Job:
+    contents: tuple[Content, ...]
+    work: int
+    working_bytes: int  # while it runs, its result included
+    result_bytes: int
+
+
+class Estimates:
+    """Sizes that follow from the problem alone. All are meant to err on the high side."""
+
+    def __init__(self, problem: Problem, degree: int, basis: str) -> None:
+        self.degree, self._is_lyndon = degree, basis == "lyndon"
+        self._program = program = compile_problem(problem)
+        weights = Weights(problem.parameters, problem.precision)
+        # Of one coefficient, by degree.
+        if program.is_bch:
+            self._sizes = [0, *map(self._bch_size, range(1, degree + 1))]
+            self.shared_bytes = self.expansion_work = 0
+        else:
+            self._sizes = [coefficient_bytes(program, weights, n) for n in range(degree + 1)]
+            self.shared_bytes = expansion_bytes(program, weights, degree)
+            self.expansion_work = expansion_work(program, degree)
+        # Measured: the plans grow about as the square root of the number of words.
+        self.plan_bytes = _PLAN_BYTES[basis] * isqrt(program.generators**degree)
+
+    def _bch_size(self, degree: int) -> int:
+        # The largest word coefficient of degree n is about 2^-n.
+        bits = max(0, denominator(degree).bit_length() - degree)
+        return 8 * first_width(bits, degree, self._is_lyndon)
+
+    def is_derived(self, degree: int) -> bool:
+        """Whether this degree comes from lower ones, with no elimination."""
+        return self._program.is_bch and self._is_lyndon and degree % 2 == 0
+
+    def lower_bound(self, keeps_results: bool, local: bool) -> int:
+        """Most of the estimate, without listing components, which may be too many to list."""
+        generators, held = self._program.generators, 0
+        for n in range(1, self.degree + 1):
+            held += _BYTES_PER_COMPONENT * content_count(generators, n)
+            terms = dimension(generators, n - self.is_derived(n))
+            held += terms * (8 + self._sizes[n]) * keeps_results
+        if not local:
+            return held
+        # No component has more words than the most even one.
+        n = self.degree - self.is_derived(self.degree)
+        even = tuple((g, (n + g) // min(generators, n)) for g in range(min(generators, n)))
+        return self.shared_bytes + max(held, self.job(even).working_bytes)
+
+    def job(self, content: Content) -> Job:
+        degree = degree_of(content)
+        size = self._sizes[degree]
+        if self.is_derived(degree):
+            terms = component_dimension(((0, content[0][1] - 1), content[1]))
+            result = terms * (8 + size) + _BYTES_PER_COMPONENT
+            return Job((content,), terms + _WORK_PER_COMPONENT, 4 * result, result)
+        result = component_dimension(content) * (8 + size) + _BYTES_PER_COMPONENT
+        words = needed_words(content, self._is_lyndon)
+        # The words, then their children, and the terms as they are found and sorted. With two
+        # generators about half the words are dropped in the first step.
+        copies = 1.7 if len(content) == 2 else 2.5
+        return Job(
+            (content,), words + _WORK_PER_COMPONENT, int(copies * words * size) + 3 * result, result
+        )
+
+    def jobs(self, done: Collection[Content], derived: bool) -> list[Job]:
+        degrees = [n for n in range(1, self.degree + 1) if self.is_derived(n) == derived]
+        wanted = (
+            x for n in degrees for x in contents(self._program.generators, n) if x not in done
+        )
+        return _batched(sorted(map(self.job, wanted), key=lambda job: -job.work))
+
+
+def _batched(singles: Iterable[Job]) -> list[Job]:
+    batches: list[list[Job]] = []
+    work = _LEAST_WORK
+    for job in singles:
+        if work >= _LEAST_WORK:
+            batches.append([])
+            work = 0
+        batches[-1].append(job)
+        work += job.work
+    return [
+        Job(
+            tuple(content for job in batch for content in job.contents),
+            sum(job.work for job in batch),
+            batch[0].working_bytes + sum(job.result_bytes for job in batch[1:]),
+            sum(job.result_bytes for job in batch),
+        )
+        for batch in batches
+    ]
+
+
+def least_memory(jobs: Sequence[Job], keeps_results: bool) -> int:
+    """The peak if they run one at a time."""
+    peak = held = 0
+    for job in jobs:
+        peak = max(peak, held + job.working_bytes)
+        held += job.result_bytes * keeps_results
+    return peak

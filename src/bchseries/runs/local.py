@@ -1,0 +1,113 @@
+"""Run jobs on this machine's threads, as many at once as the memory allows."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from queue import SimpleQueue
+from threading import Condition, Thread
+from typing import TypeAlias
+
+from ..lie.components import MemoryComponent
+from .jobs import Job
+
+Finished: TypeAlias = list[tuple[Job, list[MemoryComponent]]]
+
+# The largest component is about a seventh of its degree. Further cores go to threads in the kernel.
+_MOST_AT_ONCE = 8
+
+
+class _Queue:
+    """Hands out jobs in order while their memory fits. One may always run."""
+
+    def __init__(self, jobs: Sequence[Job], memory: int) -> None:
+        self._jobs, self._free = deque(jobs), memory
+        self._unreleased = self._running = 0
+        self._changed = Condition()
+
+    def take(self) -> tuple[Job, int] | None:
+        """A job, and how many of its size could run now."""
+        with self._changed:
+            while self._jobs and self._unreleased and self._jobs[0].working_bytes > self._free:
+                self._changed.wait()
+            if not self._jobs:
+                return None
+            job = self._jobs.popleft()
+            at_once = self._running + max(1, self._free // job.working_bytes)
+            self._free -= job.working_bytes
+            self._running += 1
+            self._unreleased += 1
+            return job, at_once
+
+    def computed(self, job: Job) -> None:
+        with self._changed:
+            self._running -= 1
+            self._free += job.working_bytes - job.result_bytes
+            self._changed.notify_all()
+
+    def release(self, freed: int) -> None:
+        with self._changed:
+            self._unreleased -= 1
+            self._free += freed
+            self._changed.notify_all()
+
+    def clear(self) -> None:
+        with self._changed:
+            self._jobs.clear()
+            self._changed.notify_all()
+
+
+def run_locally(
+    jobs: Sequence[Job],
+    compute: Callable[[Job, int], list[MemoryComponent]],
+    memory: int,
+    *,
+    stop: Callable[[], None],
+    threads: int,
+    keeps: bool,
+) -> Generator[Finished, None, None]:
+    """Yield whatever has finished since the last time. The workers do not wait for the caller.
+
+    Unless the caller `keeps` the results, their memory counts as free once it asks for more.
+    """
+    if len(jobs) < 2:
+        yield [(job, compute(job, threads)) for job in jobs]
+        return
+    queue = _Queue(jobs, memory)
+    results: SimpleQueue[tuple[Job, list[MemoryComponent]] | BaseException] = SimpleQueue()
+    count = min(threads, _MOST_AT_ONCE, len(jobs))
+
+    def work() -> None:
+        try:
+            while taken := queue.take():
+                job, at_once = taken
+                results.put((job, compute(job, -(-threads // min(at_once, count)))))
+                queue.computed(job)
+        except BaseException as error:
+            results.put(error)
+
+    workers = [Thread(target=work) for _ in range(count)]
+    left = len(jobs)
+    try:
+        for worker in workers:
+            worker.start()
+        while left:
+            finished = _drain(results)
+            yield finished
+            left -= len(finished)
+            while finished:
+                queue.release(finished.pop()[0].result_bytes * (not keeps))
+    finally:
+        queue.clear()
+        if left:
+            stop()
+        for worker in workers:
+            if worker.ident is not None:
+                worker.join()
+
+
+def _drain(results: SimpleQueue[tuple[Job, list[MemoryComponent]] | BaseException]) -> Finished:
+    finished: Finished = []
+    while not (finished and results.empty()):
+        if isinstance(result := results.get(), BaseException):
+            raise result
+        finished.append(result)
+    return finished

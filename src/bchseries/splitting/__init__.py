@@ -1,0 +1,1 @@
+"""Order, error terms and order conditions of product formulas."""

@@ -1,0 +1,146 @@
+"""The order of a splitting method, and the size of its error."""
+
+import math
+import numbers
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import partial
+from typing import TypeAlias
+
+from .._checks import check_integer
+from .._errors import BCHError
+from ..expressions.problems import DEFAULT_PRECISION, ExpressionLike, Problem
+from ..expressions.weights import Monomial
+from ..formats.polynomials import polynomial_text
+from ..lie.elements import BasisElement
+from ..lie.series import LieSeries
+from ..runs.compute import Resources, compute
+from .errors import Method, read_method
+from .reports import SplittingReport
+from .rounding import perturbations
+
+# The numbers of a series by degree: real and imaginary parts and monomials all count apart.
+Vectors: TypeAlias = dict[int, dict[tuple[BasisElement, Monomial], Fraction]]
+
+# Unless it is given a degree, the search gives up where the words become this many.
+_MOST_WORDS = 40_000
+
+
+def _vectors(series: LieSeries) -> Vectors:
+    vectors: Vectors = defaultdict(dict)
+    for element, polynomial in series._terms.polynomials():
+        vectors[element.degree].update({(element, m): c for m, c in polynomial.items()})
+    return vectors
+
+
+def _norm(values: Iterable[Fraction]) -> float:
+    try:
+        return math.hypot(*map(float, values))
+    except OverflowError:
+        return math.inf
+
+
+def _trial_degrees(generators: int) -> Iterator[int]:
+    # Symmetric methods have their first error in an odd degree.
+    degree = 3 if generators**3 <= _MOST_WORDS else 2
+    yield degree
+    while max(2, generators) ** (degree := degree + 1 + degree % 2) <= _MOST_WORDS or degree <= 3:
+        yield degree
+
+
+class _Analysis:
+    def __init__(
+        self, method: Method, basis: str, tolerance: float | None, resources: Resources
+    ) -> None:
+        self._method, self._basis, self._tolerance, self._resources = (
+            method,
+            basis,
+            tolerance,
+            resources,
+        )
+
+    def _series(self, problem: Problem, degree: int) -> LieSeries:
+        return compute(problem, degree, self._basis, self._resources)
+
+    def _tolerances(self, vectors: Vectors, degree: int) -> dict[int, float]:
+        """How much of each degree the rounding of the weights can explain, to first order."""
+        error, degrees = self._method.error, range(1, degree + 1)
+        if self._tolerance is not None:
+            return dict.fromkeys(degrees, self._tolerance)
+        floor = 0.0 if error.exact else max(10.0**-error.precision, math.ulp(0.0))
+        tolerances = dict.fromkeys(degrees, floor)
+        for tree in perturbations(error.tree):
+            moved = _vectors(self._series(self._method.part(tree), degree))
+            for n in degrees:
+                keys = moved[n].keys() | vectors[n].keys()
+                tolerances[n] += _norm(
+                    moved[n].get(k, 0) - vectors[n].get(k, Fraction()) for k in keys
+                )
+        return tolerances
+
+    def _inconsistency(self, errors: LieSeries, tolerance: float) -> str:
+        problem = self._method.error
+        found, wanted = (self._series(self._method.part(x), 1)._terms for x in self._method[:2])
+        wrong = [
+            name
+            for name, value in errors.homogeneous(1)._terms.polynomials()
+            if _norm(value.values()) >= tolerance / math.sqrt(len(problem.generators))
+        ]
+        text = partial(polynomial_text, problem=problem, digits=20)
+        sums = "; ".join(
+            f"the weights of {name} sum to {text(found.polynomial(name))}, "
+            f"not {text(wanted.polynomial(name))}"
+            for name in wrong[:5]
+        )
+        return f"the method is inconsistent: {sums}"
+
+    def report(self, degree: int) -> SplittingReport:
+        errors = self._series(self._method.error, degree)
+        vectors = _vectors(errors)
+        norms = {n: _norm(vectors[n].values()) for n in range(1, degree + 1)}
+        tolerances = self._tolerances(vectors, degree)
+        # With no tolerance the verdict does not go through floats.
+        failing = (n for n in norms if (norms[n] > tolerances[n] if tolerances[n] else vectors[n]))
+        order = next(failing, degree + 1) - 1
+        reason = self._inconsistency(errors, tolerances[1]) if order == 0 else None
+        return SplittingReport(self._method, order, errors, norms, tolerances, reason)
+
+
+def analyze_splitting(
+    method: ExpressionLike,
+    *,
+    target: ExpressionLike | None = None,
+    degree: int | None = None,
+    tolerance: float | None = None,
+    basis: str = "lyndon",
+    generators: Iterable[str] | None = None,
+    parameters: Iterable[str] | None = None,
+    precision: int = DEFAULT_PRECISION,
+    threads: int | None = None,
+    max_memory: int | str | None = None,
+) -> SplittingReport:
+    """Find the order of a product of exponentials, and its leading error.
+
+    The method has order p if its logarithm equals `target`, by default the sum of the generators,
+    up to degree p. The search stops at the first error unless `degree` says how far to go. Exact
+    weights get an exact verdict. For decimals of six digits or more, a degree counts as zero if
+    their rounding can explain its norm; `tolerance` sets that bound instead.
+
+    >>> report = analyze_splitting("exp(A/2) exp(B) exp(A/2)")
+    >>> report.order, str(report.leading_error)
+    (2, '-1/24 [A,[A,B]] + 1/12 [[A,B],B]')
+    """
+    if tolerance is not None:
+        if isinstance(tolerance, bool) or not isinstance(tolerance, numbers.Real):
+            raise TypeError(f"tolerance must be a number, not {type(tolerance).__name__}")
+        if not 0 <= (tolerance := float(tolerance)) < math.inf:
+            raise BCHError(f"tolerance must be finite and not negative, not {tolerance}")
+    read = read_method(method, target, generators, parameters, precision)
+    analysis = _Analysis(read, basis, tolerance, Resources(threads, max_memory))
+    if degree is not None:
+        return analysis.report(check_integer(degree, "degree"))
+    for trial in _trial_degrees(len(read.error.generators)):
+        if (report := analysis.report(trial)).order < trial:
+            break
+    return report
