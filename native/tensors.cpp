@@ -7,9 +7,18 @@ namespace {
 constexpr size_t kLimbsPerPiece = size_t{1} << 14;
 
 template <class Width>
-void add_multiple(Limb* __restrict sum, const Limb* __restrict factor, const Limb* __restrict right,
-                  size_t count, Width width) {
-  for (size_t i = 0; i < count * width; i += width) add_product(sum + i, factor, right + i, width);
+void add_multiple(Limb* __restrict sum, const Limb* __restrict factor, Integers<const Limb> right,
+                  Limb* __restrict scratch, Width width) {
+  if (right.limbs == width) {
+    for (size_t i = 0; i < right.count * width; i += width) {
+      add_product(sum + i, factor, right.data + i, width);
+    }
+    return;
+  }
+  for (size_t i = 0; i < right.count; ++i) {
+    copy_resized(scratch, width, right[i], right.limbs);
+    add_product(sum + i * width, factor, scratch, width);
+  }
 }
 
 // Adds what the product gives to the words with ranks from `begin` to before `end`.
@@ -27,8 +36,9 @@ void add_to_piece(const TensorProduct& product, size_t begin, size_t end, Limb* 
     add_product(factor.data(), multiplier.data(), value.data(), width);
     const size_t start = ranks[i] * span;
     const size_t first = std::max(begin, start), last = std::min(end, start + span);
-    add_multiple(sum + first * width, factor.data(), product.right[first - start], last - first,
-                 width);
+    const Integers<const Limb> right{product.right[first - start], last - first,
+                                     product.right.limbs};
+    add_multiple(sum + first * width, factor.data(), right, value.data(), width);
   }
 }
 

@@ -15,7 +15,6 @@ struct TensorProduct {
 };
 
 // Writes the sum of the products, modulo the width of `sum`, and returns its magnitude_bits().
-// Requires that each right factor has that width.
 size_t sum_products(const std::vector<TensorProduct>& products, Integers<Limb> sum,
                     Control& control);
 

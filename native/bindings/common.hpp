@@ -9,6 +9,8 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <optional>
+
 #include "control.hpp"
 #include "terms.hpp"
 
@@ -54,11 +56,14 @@ inline void check_signals() {
   if (PyErr_CheckSignals() != 0) throw nb::python_error();
 }
 
-// Runs kernel(control) without the GIL.
+// Runs kernel(control) without the GIL, unless it touches so few limbs that handing the GIL to
+// another thread and waiting for it again would take longer.
 template <class Kernel>
-auto run(size_t threads, const StopFlag* stop, Kernel&& kernel) {
+auto run(size_t threads, const StopFlag* stop, Kernel&& kernel, size_t limbs = SIZE_MAX) {
+  constexpr size_t kFewLimbs = 1000;
   require(threads > 0, "a kernel needs a thread");
-  const nb::gil_scoped_release release;
+  std::optional<nb::gil_scoped_release> release;
+  if (limbs > kFewLimbs) release.emplace();
   Control control(threads, stop, check_signals);
   return kernel(control);
 }

@@ -12,7 +12,7 @@ void bind_expressions(nb::module_& module) {
         require(sum.size() > 0, "a degree has a word");
         std::vector<TensorProduct> products;
         for (const auto& [multiplier, ranks, left, right] : given) {
-          require(right.shape(0) > 0 && right.shape(1) == sum.shape(1), "wrong right factor");
+          require(right.shape(0) > 0, "a degree has a word");
           products.push_back({to_integer(multiplier), terms_of(ranks, left), integers_of(right)});
         }
         return run(threads, nullptr, [&](Control& control) {
@@ -22,10 +22,13 @@ void bind_expressions(nb::module_& module) {
 
   module.def("words_from_tensor", [](Values tensor, size_t generators, const Content& content,
                                      bool least_first, Array<Limb, 2> words, const StopFlag& stop) {
-    run(1, &stop, [&](Control& control) {
-      words_from_tensor(integers_of(tensor), generators, content, least_first, integers_of(words),
-                        control);
-    });
+    run(
+        1, &stop,
+        [&](Control& control) {
+          words_from_tensor(integers_of(tensor), generators, content, least_first,
+                            integers_of(words), control);
+        },
+        words.size());
   });
 }
 

@@ -82,19 +82,25 @@ void bind_elimination(nb::module_& module) {
                            Array<Limb, 1> keys, Array<Limb, 2> numerators, size_t threads,
                            const StopFlag& stop) {
         require(content.size() > 1 && words.shape(1) == numerators.shape(1), "wrong shape");
-        return run(threads, &stop, [&](Control& control) {
-          return eliminator.eliminate(content, integers_of(words), terms_of(keys, numerators),
-                                      control);
-        });
+        return run(
+            threads, &stop,
+            [&](Control& control) {
+              return eliminator.eliminate(content, integers_of(words), terms_of(keys, numerators),
+                                          control);
+            },
+            words.size());
       });
 
   module.def("words_from_table", [](Array<const Limb, 2> table, size_t a, size_t b, bool a_first,
                                     Array<Limb, 2> words, const StopFlag& stop) {
     require(a > 0 && b > 0 && table.shape(0) == PartitionCounts(a + b)(a + b, a + b),
             "wrong table");
-    run(1, &stop, [&](Control& control) {
-      words_from_table(integers_of(table), a, b, a_first, integers_of(words), control);
-    });
+    run(
+        1, &stop,
+        [&](Control& control) {
+          words_from_table(integers_of(table), a, b, a_first, integers_of(words), control);
+        },
+        words.size());
   });
 
   using Part = std::tuple<nb::int_, Keys, Array<const Limb, 2>>;
@@ -108,9 +114,12 @@ void bind_elimination(nb::module_& module) {
           multipliers.push_back(to_integer(multiplier));
           parts.push_back(terms_of(part_keys, part_numerators));
         }
-        return run(1, &stop, [&](Control& control) {
-          return combine_terms(parts, multipliers, shift, terms_of(keys, numerators), control);
-        });
+        return run(
+            1, &stop,
+            [&](Control& control) {
+              return combine_terms(parts, multipliers, shift, terms_of(keys, numerators), control);
+            },
+            numerators.size());
       });
 }
 

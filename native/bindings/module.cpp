@@ -15,8 +15,19 @@ NB_MODULE(_native, module) {
 
   module.def("exit_on_interrupt", [] { std::signal(SIGINT, [](int) { _exit(128 + SIGINT); }); });
 
+  module.def("resize", [](Array<const Limb, 2> source, Array<Limb, 2> target) {
+    require(source.shape(0) == target.shape(0), "the arrays must be equally long");
+    const auto kernel = [from = integers_of(source), to = integers_of(target)](Control&) {
+      with_width(to.limbs, [=](auto width) {
+        for (size_t i = 0; i < to.count; ++i) copy_resized(to[i], width, from[i], from.limbs);
+      });
+    };
+    run(1, nullptr, kernel, target.size());
+  });
+
   module.def("magnitude_bits", [](Array<const Limb, 2> values) {
-    return run(1, nullptr, [&](Control&) { return magnitude_bits(integers_of(values)); });
+    return run(
+        1, nullptr, [&](Control&) { return magnitude_bits(integers_of(values)); }, values.size());
   });
 
   module.def(

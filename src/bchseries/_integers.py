@@ -11,6 +11,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
+from . import _native
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
@@ -88,10 +90,8 @@ def resize(array: Limbs, limbs: int) -> Limbs:
     """The same integers in `limbs` limbs each, which must be enough."""
     import numpy as np
 
-    old = array.shape[-1]
-    if limbs <= old:
-        return np.ascontiguousarray(array[..., :limbs])
-    wider = np.empty((*array.shape[:-1], limbs), np.uint64)
-    wider[..., :old] = array
-    wider[..., old:] = (array[..., -1:].view(np.int64) >> 63).view(np.uint64)
-    return wider
+    if limbs == array.shape[-1]:
+        return array
+    resized = np.empty((*array.shape[:-1], limbs), np.uint64)
+    _native.resize(array.reshape(-1, array.shape[-1]), resized.reshape(-1, limbs))
+    return resized

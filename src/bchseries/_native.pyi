@@ -35,6 +35,9 @@ def table_numerators(degree: int, factor: int, start: int, rows: Limbs, threads:
 def partition_labels(degree: int, start: int, count: int, separator: str, /) -> bytes:
     """Some partitions of the degree, one a line."""
 
+def resize(source: Limbs, target: Limbs, /) -> None:
+    """Copy integers into another width, extending the sign or cutting."""
+
 def magnitude_bits(values: Limbs, /) -> int:
     """The least b with -2^b <= value < 2^b for all the values."""
 

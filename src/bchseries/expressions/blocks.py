@@ -109,7 +109,7 @@ def native_sum(products: Sequence[Product], threads: int) -> Block:
     words = products[0].left.words * products[0].right.words
     require_memory(8 * limbs * words, "the expansion into words")
     total = np.empty((words, limbs), np.uint64)
-    given = [(m, *x.left.ranked(), resize(x.right.dense(), limbs)) for m, x in pairs]
+    given = [(m, *x.left.ranked(), x.right.dense()) for m, x in pairs]
     bits = _native.sum_products(given, total, threads)
     return Block(words, resize(total, limbs_for(bits)), denominator, bits)
 

@@ -9,7 +9,7 @@ from .programs import Combination, Program
 from .tensors import Algebra, Tensor
 from .weights import Weights
 
-_LIVE_TENSORS = 4  # a product, and the old and new values of Horner's rule, with room to widen
+_LIVE_TENSORS = 3  # a product, and the old and the new value in Horner's rule
 _BYTES_PER_POLYNOMIAL = 500
 
 
@@ -93,12 +93,12 @@ def coefficient_bytes(program: Program, weights: Weights, degree: int) -> int:
     variables = sum(map(any, zip(*monomials, strict=True)))
     highest = max(map(sum, monomials), default=0)
     letters = degree / program.generators
-    by_letter = math.comb(math.ceil(letters + variables / program.generators), math.ceil(letters))
+    by_letter = math.comb(math.ceil(letters + variables / program.generators) - 1, int(letters))
     count = min(
         math.comb(degree * highest + variables, variables),
-        by_letter ** min(program.generators, degree) * max(1, highest) ** variables,
+        max(2, by_letter) ** min(program.generators, degree) * max(1, highest) ** variables,
     )
-    return 2 * count * (size + 24)
+    return count * (size + 24)
 
 
 def expansion_bytes(program: Program, weights: Weights, degree: int) -> int:

@@ -41,8 +41,14 @@ class Program:
     def is_bch(self) -> bool:
         return self == _BCH
 
+    @property
+    def is_symmetric_bch(self) -> bool:
+        return self == _SYMMETRIC_BCH
 
-_BCH = Program(2, (Step("log", (((0, 1),), ((1, 1),))),), ((2, 1),), zassenhaus=False)
+
+_A, _HALF_A, _B = ((0, 1),), ((0, Fraction(1, 2)),), ((1, 1),)
+_SYMMETRIC_BCH = Program(2, (Step("log", (_HALF_A, _B, _HALF_A)),), ((2, 1),), zassenhaus=False)
+_BCH = Program(2, (Step("log", (_A, _B)),), ((2, 1),), zassenhaus=False)
 
 
 class _Compiler:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -32,7 +31,7 @@ class Component:
     denominator: int
     monomials: tuple[Monomial, ...]
 
-    @cached_property
+    @property
     def degree(self) -> int:
         return degree_of(self.content)
 
@@ -73,6 +72,11 @@ class MemoryComponent(Component):
 
     def every(self, step: int) -> Keys:
         return self.keys[step::step]
+
+
+def trimmed(array: Limbs, count: int) -> Limbs:
+    """The first rows. A view would hold on to the rest, so that is only for when it is little."""
+    return array[:count] if 8 * count > 7 * len(array) else array[:count].copy()
 
 
 def packed(

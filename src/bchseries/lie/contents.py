@@ -1,6 +1,6 @@
 """Multi-degrees, and the sizes of the components that they define."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations, pairwise
 from math import comb, gcd
 from typing import TypeAlias
@@ -11,7 +11,7 @@ Content: TypeAlias = tuple[tuple[int, int], ...]
 
 
 def degree_of(content: Content) -> int:
-    return sum(count for _, count in content)
+    return sum([count for _, count in content])
 
 
 def contents(generators: int, degree: int) -> Iterator[Content]:
@@ -36,26 +36,30 @@ def _moebius(n: int) -> int:
     return sign
 
 
-def word_count(content: Content, divisor: int = 1) -> int:
+def _multinomial(counts: Iterable[int]) -> int:
     words, length = 1, 0
-    for _, count in content:
-        length += count // divisor
-        words *= comb(length, count // divisor)
+    for count in counts:
+        length += count
+        words *= comb(length, count)
     return words
 
 
 def needed_words(content: Content, is_lyndon: bool) -> int:
     """The elimination reads the words that begin with the least generator, or all the others."""
-    words = word_count(content)
-    least_first = words * content[0][1] // degree_of(content)
-    return least_first if is_lyndon or len(content) == 1 else words - least_first
+    counts = [count for _, count in content]
+    words = _multinomial(counts)
+    least_first = words * counts[0] // sum(counts)
+    return least_first if is_lyndon or len(counts) == 1 else words - least_first
 
 
 def component_dimension(content: Content) -> int:
     """Witt's formula."""
-    common = gcd(*(count for _, count in content))
-    divisors = (d for d in range(1, common + 1) if common % d == 0)
-    return sum(_moebius(d) * word_count(content, d) for d in divisors) // degree_of(content)
+    counts = [count for _, count in content]
+    common, total = gcd(*counts), _multinomial(counts)
+    for d in range(2, common + 1):
+        if common % d == 0:
+            total += _moebius(d) * _multinomial(count // d for count in counts)
+    return total // sum(counts)
 
 
 def dimension(generators: int, degree: int) -> int:

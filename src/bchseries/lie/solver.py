@@ -10,12 +10,15 @@ from .. import _native
 from .._integers import Keys, Limbs, limbs_for, resize
 from ..expressions.expansion import expand
 from ..expressions.problems import Problem
-from ..expressions.programs import compile_problem
+from ..expressions.programs import Program, compile_problem
 from ..expressions.weights import Weights
+from .adjoints import Adjoints
 from .bases import Basis
-from .components import MemoryComponent, packed
+from .components import MemoryComponent, packed, trimmed
 from .contents import Content, component_dimension, degree_of
 from .words import TableWords, Words, polynomial_words, rational_words
+
+_MOST_KEPT_TERMS = 10_000
 
 
 def first_width(bits: int, degree: int, is_lyndon: bool) -> int:
@@ -23,9 +26,9 @@ def first_width(bits: int, degree: int, is_lyndon: bool) -> int:
     return limbs_for(bits + (3 * degree // 4 if is_lyndon else 9 * degree // 8))
 
 
-def trimmed(array: Limbs, count: int) -> Limbs:
-    """The first rows. A view would hold on to the rest, so that is only for when it is little."""
-    return array[:count] if 8 * count > 7 * len(array) else array[:count].copy()
+def uses_table(program: Program, is_lyndon: bool) -> bool:
+    """Whether the words are those of log(e^A e^B), which need no expansion."""
+    return program.is_bch or (program.is_symmetric_bch and is_lyndon)
 
 
 class Solver:
@@ -37,6 +40,9 @@ class Solver:
         self._eliminator = _native.Eliminator(basis.native)
         self._words: Callable[[Content], Words] | None = None
         self._lock = Lock()
+        symmetric = self.program.is_symmetric_bch and basis.is_lyndon
+        self._adjoints = Adjoints(basis.degree, self.stop) if symmetric else None
+        self._small: dict[Content, MemoryComponent] = {}
 
     @property
     def is_prepared(self) -> bool:
@@ -56,7 +62,7 @@ class Solver:
     ) -> Callable[[Content], Words]:
         # The result does not refer to the solver, which is then freed without waiting for the GC.
         basis, weights, stop, rational = self.basis, self.weights, self.stop, self.program.rational
-        if self.program.is_bch:
+        if uses_table(self.program, basis.is_lyndon):
             return TableWords(basis, weights.one, stop)
         tensor = expand(self.program, basis.degree, threads, report)
         for block in tensor.values() if rational else ():
@@ -91,6 +97,27 @@ class Solver:
             limbs += 1
 
     def component(self, content: Content, threads: int = 1) -> MemoryComponent:
+        if self._adjoints is None or len(content) == 1:
+            return self._from_words(content, threads)
+        if degree_of(content) % 2 == 0:
+            return packed(
+                content,
+                np.empty(0, np.uint64),
+                np.empty((0, 1, 1), np.uint64),
+                1,
+                [self.weights.one],
+            )
+
+        def odd(source: Content) -> MemoryComponent:
+            # Large ones are computed again, a third more work, so that no job waits for another.
+            found = self._small.get(source) or self._from_words(source, threads)
+            return (
+                self._small.setdefault(source, found) if found.count <= _MOST_KEPT_TERMS else found
+            )
+
+        return self._adjoints.component(content, odd)
+
+    def _from_words(self, content: Content, threads: int) -> MemoryComponent:
         words = self.prepare(threads)(content)
         limbs = first_width(words.bits, degree_of(content), self.basis.is_lyndon)
         lanes = [self._eliminate(content, lane, limbs, threads) for lane in words.lanes]

@@ -18,14 +18,14 @@ from ..expressions.problems import (
     make_problem,
     zassenhaus_problem,
 )
+from ..lie.adjoints import Adjoints
 from ..lie.bases import BASES, Basis
-from ..lie.components import Component, MemoryComponent
+from ..lie.components import Component
 from ..lie.contents import Content
-from ..lie.even_degrees import even_component
 from ..lie.series import LieSeries
 from ..lie.solver import Solver
 from ..lie.terms import Terms
-from .jobs import Estimates, Job, least_memory
+from .jobs import Estimates, least_memory
 from .local import Finished, run_locally
 from .machine import check_size, check_threads, require_memory, require_words, usable_memory
 from .remote import run_remotely
@@ -83,12 +83,6 @@ class _Run:
         self._solver.prepare(self._threads, report)
         self._advance(share - self._done)
 
-    def _eliminate(self, job: Job, threads: int) -> list[MemoryComponent]:
-        return [self._solver.component(content, threads) for content in job.contents]
-
-    def _derive(self, job: Job, _threads: int) -> list[MemoryComponent]:
-        return [even_component(x, self._components, self._solver.stop) for x in job.contents]
-
     def _collect(self, batches: Generator[Finished, None, None], store: StoreWriter | None) -> None:
         with closing(batches):
             for batch in batches:
@@ -125,8 +119,14 @@ class _Run:
                 self._collect(batches, store)
             elif direct:
                 self._expand(share)
-                self._collect(run(direct, self._eliminate, self._limit - reserved), store)
-            self._collect(run(derived, self._derive, self._limit - reserved - held), store)
+                self._collect(run(direct, solver.component, self._limit - reserved), store)
+            if derived:
+                even = partial(
+                    Adjoints(estimates.degree, solver.stop).component,
+                    odd=self._components.__getitem__,
+                )
+                memory = self._limit - reserved - held
+                self._collect(run(derived, lambda content, _: even(content), memory), store)
         degrees = range(1, estimates.degree + 1)
         components = self._components.values()
         return LieSeries(

@@ -1,8 +1,8 @@
 """Divide a series into jobs, largest first, and estimate their memory before anything is done."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 from math import isqrt
+from typing import NamedTuple
 
 from ..expressions.expansion import coefficient_bytes, expansion_bytes, expansion_work
 from ..expressions.problems import Problem
@@ -17,7 +17,7 @@ from ..lie.contents import (
     dimension,
     needed_words,
 )
-from ..lie.solver import first_width
+from ..lie.solver import first_width, uses_table
 from ..words.denominators import denominator
 
 # A job holds at least this much work, so that handing it out costs little. The unit is one word.
@@ -27,8 +27,7 @@ _BYTES_PER_COMPONENT = 1000  # of Python objects
 _PLAN_BYTES = {"lyndon": 3000, "hall": 6000}
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     contents: tuple[Content, ...]
     work: int
     working_bytes: int  # while it runs, its result included
@@ -43,7 +42,8 @@ class Estimates:
         self._program = program = compile_problem(problem)
         weights = Weights(problem.parameters, problem.precision)
         # Of one coefficient, by degree.
-        if program.is_bch:
+        self._symmetric = program.is_symmetric_bch and self._is_lyndon
+        if uses_table(program, self._is_lyndon):
             self._sizes = [0, *map(self._bch_size, range(1, degree + 1))]
             self.shared_bytes = self.expansion_work = 0
         else:
@@ -54,8 +54,8 @@ class Estimates:
         self.plan_bytes = _PLAN_BYTES[basis] * isqrt(program.generators**degree)
 
     def _bch_size(self, degree: int) -> int:
-        # The largest word coefficient of degree n is about 2^-n.
-        bits = max(0, denominator(degree).bit_length() - degree)
+        # The largest word coefficient of degree n is about 2^-n. Halving A gives those bits back.
+        bits = max(0, denominator(degree).bit_length() - degree * (not self._symmetric))
         return 8 * first_width(bits, degree, self._is_lyndon)
 
     def is_derived(self, degree: int) -> bool:
@@ -67,7 +67,7 @@ class Estimates:
         generators, held = self._program.generators, 0
         for n in range(1, self.degree + 1):
             held += _BYTES_PER_COMPONENT * content_count(generators, n)
-            terms = dimension(generators, n - self.is_derived(n))
+            terms = dimension(generators, n - self.is_derived(n)) * (n % 2 or not self._symmetric)
             held += terms * (8 + self._sizes[n]) * keeps_results
         if not local:
             return held
@@ -79,6 +79,8 @@ class Estimates:
     def job(self, content: Content) -> Job:
         degree = degree_of(content)
         size = self._sizes[degree]
+        if self._symmetric and degree % 2 == 0:
+            return Job((content,), _WORK_PER_COMPONENT, _BYTES_PER_COMPONENT, _BYTES_PER_COMPONENT)
         if self.is_derived(degree):
             terms = component_dimension(((0, content[0][1] - 1), content[1]))
             result = terms * (8 + size) + _BYTES_PER_COMPONENT

@@ -7,6 +7,7 @@ from threading import Condition, Thread
 from typing import TypeAlias
 
 from ..lie.components import MemoryComponent
+from ..lie.contents import Content
 from .jobs import Job
 
 Finished: TypeAlias = list[tuple[Job, list[MemoryComponent]]]
@@ -57,7 +58,7 @@ class _Queue:
 
 def run_locally(
     jobs: Sequence[Job],
-    compute: Callable[[Job, int], list[MemoryComponent]],
+    solve: Callable[[Content, int], MemoryComponent],
     memory: int,
     *,
     stop: Callable[[], None],
@@ -68,6 +69,10 @@ def run_locally(
 
     Unless the caller `keeps` the results, their memory counts as free once it asks for more.
     """
+
+    def compute(job: Job, own_threads: int) -> list[MemoryComponent]:
+        return [solve(content, own_threads) for content in job.contents]
+
     if len(jobs) < 2:
         yield [(job, compute(job, threads)) for job in jobs]
         return
