@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from ._errors import BCHError as BCHError
+    from ._errors import ConvergenceWarning as ConvergenceWarning
     from .expressions.building import Expression as Expression
     from .expressions.building import commutator as commutator
     from .expressions.building import composition as composition
@@ -18,6 +19,8 @@ if _TYPE_CHECKING:
     from .expressions.building import product as product
     from .lie.elements import BasisElement as BasisElement
     from .lie.series import LieSeries as LieSeries
+    from .operators.evaluation import evaluate as evaluate
+    from .operators.evaluation import evaluate_terms as evaluate_terms
     from .runs.compute import lie_series as lie_series
     from .runs.compute import zassenhaus as zassenhaus
     from .runs.store import load as load
@@ -38,7 +41,7 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that `import bchseries` loads nothing heavy.
 _EXPORTS = {
-    "_errors": ["BCHError"],
+    "_errors": ["BCHError", "ConvergenceWarning"],
     "expressions.building": [
         "Expression",
         "commutator",
@@ -51,6 +54,7 @@ _EXPORTS = {
     ],
     "lie.elements": ["BasisElement"],
     "lie.series": ["LieSeries"],
+    "operators.evaluation": ["evaluate", "evaluate_terms"],
     "runs.compute": ["lie_series", "zassenhaus"],
     "runs.store": ["load"],
     "splitting.analysis": ["analyze_splitting"],

@@ -1,5 +1,7 @@
 """Checks of the arguments that many functions share."""
 
+import math
+import numbers
 import operator
 from collections.abc import Sequence
 
@@ -14,6 +16,14 @@ def check_integer(value: object, name: str, minimum: int = 1) -> int:
     if number < minimum:
         raise BCHError(f"{name} must be at least {minimum}, not {shorten(integer_text(number))}")
     return number
+
+
+def check_tolerance(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"tolerance must be a number, not {type(value).__name__}")
+    if not 0 <= float(value) < math.inf:
+        raise BCHError(f"tolerance must be finite and not negative, not {value}")
+    return float(value)
 
 
 def check_choice(value: object, name: str, choices: Sequence[str]) -> str:

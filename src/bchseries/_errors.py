@@ -7,6 +7,12 @@ class BCHError(ValueError):
     __module__ = "bchseries"
 
 
+class ConvergenceWarning(RuntimeWarning):
+    """The terms of a series grow on the given operands, so its truncation may mean nothing."""
+
+    __module__ = "bchseries"
+
+
 class NotFoundError(BCHError, KeyError):
     """A key that a mapping does not have. As a KeyError it keeps `in` and `get` working."""
 

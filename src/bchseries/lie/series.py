@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 from .._checks import check_integer
 from .._errors import BCHError, NotFoundError
 from ..formats.previews import series_latex, series_text
+from ..operators.convergence import warn_if_growing
+from ..operators.summation import series_terms, total_of
 from ..runs.machine import check_threads
 from .certificate import certify
 from .elements import BasisElement, parse_bracket, text_of
@@ -137,6 +139,22 @@ class LieSeries(Mapping[BasisElement, Any]):
         """
         certify(self._terms, check_threads(threads), progress or (lambda done, total: None))
         return True
+
+    def evaluate(
+        self,
+        operands: Mapping[Any, Any] | Sequence[Any],
+        *,
+        bracket: Callable[[Any, Any], Any] | None = None,
+    ) -> Any:
+        """The sum of the series on matrices or operators, as in `bchseries.evaluate`.
+
+        `operands` maps each generator to its operand and each parameter to a number, or lists the
+        operands in the order of the generators.
+        """
+        algebra, terms = series_terms(self._terms, operands, bracket)
+        if self._terms.degrees[0] == 1 and self._terms.problem.is_infinite:
+            warn_if_growing(algebra, terms, stacklevel=2)
+        return total_of(algebra, terms)
 
     def to_sympy(self) -> Any:
         """A sum of SymPy `Commutator`s of noncommutative symbols."""

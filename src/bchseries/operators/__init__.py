@@ -1,0 +1,1 @@
+"""The series on matrices and on the operator types of other libraries."""
