@@ -7,6 +7,9 @@ import sys
 import time
 from collections import defaultdict
 from fractions import Fraction
+from math import factorial
+
+import numpy as np
 
 COMMAND = [sys.executable, "-m", "bchseries"]
 
@@ -76,6 +79,29 @@ def expand_terms(terms):
     return combination((value, expand_bracket(str(element))) for element, value in terms)
 
 
+def nilpotent(size, random):
+    """A strictly upper triangular matrix of fractions."""
+    entries = [Fraction(random.randint(-5, 5), random.randint(1, 4)) for _ in range(size * size)]
+    return np.triu(np.array(entries, object).reshape(size, size), 1)
+
+
+def _matrix_series(x, coefficient):
+    total, power = 0 * x, np.eye(len(x), dtype=object)
+    for k in range(len(x)):
+        total, power = total + coefficient(k) * power, power @ x
+    return total
+
+
+def matrix_exp(x):
+    return _matrix_series(x, lambda k: Fraction(1, factorial(k)))
+
+
+def matrix_log(x):
+    return _matrix_series(
+        x - np.eye(len(x), dtype=object), lambda k: k and Fraction(-((-1) ** k), k)
+    )
+
+
 def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -83,16 +109,24 @@ def wait_until(condition, seconds=60):
         time.sleep(0.005)
 
 
+def _after(setup, command):
+    """Like preexec_fn, which is not safe once a library in this process has started threads."""
+    code = f"import os, resource, signal, sys; {setup}; os.execv(sys.argv[1], sys.argv[1:])"
+    return [sys.executable, "-c", code, *map(str, command)]
+
+
+def on_a_full_disk(*arguments):
+    """Run the command where no file can grow beyond 60 kB."""
+    setup = "resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))"
+    return subprocess.run(_after(setup, [*COMMAND, *arguments]), capture_output=True, text=True)
+
+
 def interrupt(command, ready=lambda: time.sleep(1.5)):
     """Send Ctrl-C to work that would take minutes. Returns its exit code and its messages."""
-    with subprocess.Popen(
-        [str(part) for part in command],
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        # A shell starts background jobs with SIGINT ignored, and children inherit that.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    # A shell starts background jobs with SIGINT ignored, and children inherit that.
+    command = _after("signal.signal(signal.SIGINT, signal.SIG_DFL)", command)
+    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, text=True, **pipes) as process:
         try:
             ready()
             process.send_signal(signal.SIGINT)

@@ -4,7 +4,6 @@ import contextlib
 import fcntl
 import os
 import pty
-import resource
 import struct
 import subprocess
 import sys
@@ -14,7 +13,7 @@ import pytest
 
 from bchseries.cli import _bchseries
 
-from support import COMMAND, interrupt, wait_until
+from support import COMMAND, interrupt, on_a_full_disk, wait_until
 
 HEAVY = {"numpy", "flint", "sympy", "scipy", "matplotlib", "tqdm", "distributed"}
 
@@ -71,12 +70,7 @@ def test_ctrl_c_inside_flint():
 def test_a_failed_write_keeps_the_earlier_file(tmp_path):
     path = tmp_path / "table.csv"
     path.write_text("earlier")
-    done = subprocess.run(
-        [*COMMAND, "table", "30", "-o", path],
-        capture_output=True,
-        text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000)),
-    )
+    done = on_a_full_disk("table", 30, "-o", path)
     assert (done.returncode, done.stderr) == (2, f"Error: {path}: File too large\n")
     assert os.listdir(tmp_path) == ["table.csv"]
     assert path.read_text() == "earlier"

@@ -98,7 +98,7 @@ def run_series(
     from ..runs.compute import Resources, compute
 
     output = Output(format, path, quiet, SERIES_FORMATS)
-    if output.format == "dat" and not compile_problem(problem).rational:
+    if output.format == "dat" and not (problem.exact and compile_problem(problem).rational):
         raise BCHError(NOT_RATIONAL)
     with _executor(scheduler) as executor, progress_bar("computing", quiet) as report:
         series = compute(

@@ -92,11 +92,12 @@ def coefficient_bytes(program: Program, weights: Weights, degree: int) -> int:
     monomials = {powers[:-1] for terms in polynomials for powers in terms} - {weights.one[:-1]}
     variables = sum(map(any, zip(*monomials, strict=True)))
     highest = max(map(sum, monomials), default=0)
-    letters = degree / program.generators
-    by_letter = math.comb(math.ceil(letters + variables / program.generators) - 1, int(letters))
+    # That is fewer if the weights of each generator have their own parameters, as they usually do.
+    letters, own = -(-degree // program.generators), -(-variables // program.generators)
+    by_letter = max(2, math.comb(letters + max(0, own - 1), letters))
     count = min(
         math.comb(degree * highest + variables, variables),
-        max(2, by_letter) ** min(program.generators, degree) * max(1, highest) ** variables,
+        by_letter ** min(program.generators, degree) * max(1, highest) ** variables,
     )
     return count * (size + 24)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .._errors import shorten
-from .tree import Node
+from .tree import Node, is_scalar
 
 # How tightly each operation holds together. The rest are atoms.
 _BINDING = {"sum": 1, "negative": 2, "product": 2, "reciprocal": 2, "power": 3}
@@ -15,6 +15,9 @@ def _operand(node: Node, binding: int, first: bool = False) -> list[Node | str]:
     head = node
     while head.operation in ("sum", "product"):
         head = head.operands[0]
+    # An irrational constant is rounded as a whole, so it must be read back as one.
+    if is_scalar(node) and node.irrational:
+        binding = max(binding, _POWER)
     loose = _BINDING.get(node.operation, _ATOM) < binding
     return ["(", node, ")"] if loose or (head.operation == "negative" and not first) else [node]
 

@@ -33,6 +33,11 @@ class Problem:
     def exact(self) -> bool:
         return not self.tree.irrational
 
+    @property
+    def is_infinite(self) -> bool:
+        """Whether it may be a series, where otherwise it is a Lie polynomial."""
+        return self.zassenhaus or any(x.kind is Kind.LIE for x in find(self.tree, "log"))
+
     def describe(self) -> str:
         text = quote(self.tree, 60)
         return f"the Zassenhaus formula for exp({text})" if self.zassenhaus else text

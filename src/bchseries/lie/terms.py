@@ -34,7 +34,7 @@ class Terms:
         content: Content = (),
     ) -> None:
         self.problem, self.basis, self.degrees, self.content = problem, basis, degrees, content
-        self.rational = rational  # whether the coefficients are Fractions
+        self.rational = rational and problem.exact  # whether the coefficients are Fractions
         self.whole = True  # whether each degree has all its components
         self.by_degree: dict[int, dict[Content, Component]] = {n: {} for n in degrees}
         for component in components:

@@ -99,7 +99,11 @@ class Estimates:
         wanted = (
             x for n in degrees for x in contents(self._program.generators, n) if x not in done
         )
-        return _batched(sorted(map(self.job, wanted), key=lambda job: -job.work))
+        return _largest_first(_batched(_largest_first(map(self.job, wanted))))
+
+
+def _largest_first(jobs: Iterable[Job]) -> list[Job]:
+    return sorted(jobs, key=lambda job: -job.work)
 
 
 def _batched(singles: Iterable[Job]) -> list[Job]:

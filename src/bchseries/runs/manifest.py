@@ -42,7 +42,7 @@ class Manifest:
         about |= {"basis": self.basis, "degree": self.degree}
         components = [component.as_json() for component in self.components.values()]
         about["checksum"] = zlib.crc32(_canonical({**about, "components": components}).encode())
-        listed = json.dumps(components).replace('{"content"', '\n  {"content"')
+        listed = json.dumps(components).replace('{"content"', '\n  {"content"').replace(" \n", "\n")
         lines = [f'"{name}": {json.dumps(value)}' for name, value in about.items()]
         text = "{\n " + ",\n ".join([*lines, f'"components": {listed}']) + "\n}\n"
         # The files that it names must be in the folder on disk before it is.

@@ -1,15 +1,13 @@
 """The order of a splitting method, and the size of its error."""
 
 import math
-import numbers
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
 from typing import TypeAlias
 
-from .._checks import check_integer
-from .._errors import BCHError
+from .._checks import check_integer, check_tolerance
 from ..expressions.problems import DEFAULT_PRECISION, ExpressionLike, Problem
 from ..expressions.weights import Monomial
 from ..formats.polynomials import polynomial_text
@@ -131,11 +129,7 @@ def analyze_splitting(
     >>> report.order, str(report.leading_error)
     (2, '-1/24 [A,[A,B]] + 1/12 [[A,B],B]')
     """
-    if tolerance is not None:
-        if isinstance(tolerance, bool) or not isinstance(tolerance, numbers.Real):
-            raise TypeError(f"tolerance must be a number, not {type(tolerance).__name__}")
-        if not 0 <= (tolerance := float(tolerance)) < math.inf:
-            raise BCHError(f"tolerance must be finite and not negative, not {tolerance}")
+    tolerance = None if tolerance is None else check_tolerance(tolerance)
     read = read_method(method, target, generators, parameters, precision)
     analysis = _Analysis(read, basis, tolerance, Resources(threads, max_memory))
     if degree is not None:

@@ -1,0 +1,93 @@
+import sys
+import threading
+import time
+
+import pytest
+
+import bchseries as bch
+from bchseries.runs.jobs import Job
+from bchseries.runs.local import run_locally
+
+from support import COMMAND, interrupt
+
+
+@pytest.mark.parametrize(
+    ("degree", "options"),
+    [
+        (50, {}),
+        (50, {"basis": "hall"}),
+        (50, {"store": "never-made"}),
+        (10**30, {}),
+        (45, {"expression": "exp(A) exp(B/3)"}),
+        (4, {"generators": [f"x{i}" for i in range(2000)]}),
+        (24, {"max_memory": "10MB"}),
+        (25, {"expression": "exp(a*A) exp(b*B) exp(c*A) exp(d*B)", "parameters": "abcd"}),
+    ],
+)
+def test_work_that_cannot_fit_is_refused(degree, options, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(bch.BCHError, match=r"needs .* of memory, and the limit is"):
+        bch.lie_series(degree, **options)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_tight_limit_gives_the_same_series():
+    assert bch.lie_series(24, max_memory="45MB", threads=4) == bch.lie_series(24)
+
+
+@pytest.mark.parametrize(
+    ("memory", "at_once", "threads_each"), [(1000, 4, 1), (250, 2, 2), (100, 1, 4)]
+)
+def test_memory_decides_how_many_jobs_run_at_once(memory, at_once, threads_each):
+    barrier, running, seen = threading.Barrier(at_once, timeout=30), set(), []
+
+    def solve(content, threads):
+        running.add(content)
+        barrier.wait()
+        time.sleep(0.01)
+        seen.append((len(running), threads))
+        barrier.wait()
+        running.remove(content)
+        return content
+
+    jobs = [Job((i,), 1, 100, 1) for i in range(8)]
+    batches = run_locally(jobs, solve, memory, stop=barrier.abort, threads=4, keeps=False)
+    assert sorted(found for batch in batches for _, (found,) in batch) == list(range(8))
+    assert max(seen) == (at_once, threads_each)
+
+
+@pytest.mark.parametrize("expression", [None, "exp(A/3) exp(B)"])
+def test_progress_rises_to_the_total(expression):
+    calls = []
+    bch.lie_series(21, expression, progress=lambda done, total: calls.append((done, total)))
+    assert len(calls) > 5
+    assert calls == sorted(calls)
+    assert calls[-1][0] == calls[-1][1] == calls[0][1]
+
+
+def test_an_error_in_the_caller_stops_the_workers():
+    threads = threading.active_count()
+    with pytest.raises(ZeroDivisionError):
+        bch.lie_series(24, progress=lambda done, total: 1 / 0)
+    assert threading.active_count() == threads
+
+
+def test_ctrl_c():
+    assert interrupt([*COMMAND, "lie", 29, "--basis", "hall", "--threads", 1]) == (130, "")
+    code = "import bchseries; bchseries.lie_series(29, basis='hall', threads=1)"
+    assert interrupt([sys.executable, "-c", code])[1].endswith("KeyboardInterrupt\n")
+
+
+@pytest.mark.parametrize(
+    ("options", "error"),
+    [
+        ({"basis": "dynkin"}, bch.BCHError),
+        ({"threads": 0}, bch.BCHError),
+        ({"generators": {"A", "B"}}, TypeError),
+        ({"executor": "tcp://127.0.0.1:8786"}, TypeError),
+        ({"store": 5}, TypeError),
+    ],
+)
+def test_bad_options(options, error):
+    with pytest.raises(error):
+        bch.lie_series(3, **options)
