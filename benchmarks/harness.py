@@ -17,9 +17,8 @@ Trial = Callable[[], float | None]
 _BUDGET, _MOST_ROUNDS = 10, 21  # seconds for each trial
 
 # A child's rusage starts from the memory of its parent, so it reports its own peak where it can.
-_COMMAND = """
+_REPORT_PEAK = """
 import atexit, pathlib, resource, sys
-from bchseries.cli import main
 
 @atexit.register
 def report():
@@ -29,8 +28,6 @@ def report():
     else:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(peak, file=sys.stderr)
-
-main()
 """
 
 
@@ -59,11 +56,15 @@ class Process(NamedTuple):
     output: str
 
 
-def command(*arguments: object) -> Process:
+def python(code: str, *arguments: object) -> Process:
     start = time.perf_counter()
-    line = [sys.executable, "-c", _COMMAND, *map(str, arguments)]
+    line = [sys.executable, "-c", _REPORT_PEAK + code, *map(str, arguments)]
     done = subprocess.run(line, capture_output=True, text=True, check=True)
     return Process(time.perf_counter() - start, int(done.stderr.split()[-1]), done.stdout)
+
+
+def command(*arguments: object) -> Process:
+    return python("from bchseries.cli import main; main()", *arguments)
 
 
 class Peer:

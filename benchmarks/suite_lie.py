@@ -1,7 +1,5 @@
 """log(e^A e^B) in the Lyndon and Hall bases."""
 
-import subprocess
-import sys
 from argparse import Namespace
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -10,7 +8,18 @@ from tempfile import TemporaryDirectory
 
 import bchseries as bch
 
-from harness import THREADS, Peer, command, memory, ratio, seconds, side_by_side, table, timed
+from harness import (
+    THREADS,
+    Peer,
+    command,
+    memory,
+    python,
+    ratio,
+    seconds,
+    side_by_side,
+    table,
+    timed,
+)
 
 TARGETS = {
     ("lyndon", 20): 8,
@@ -72,7 +81,7 @@ print(time.perf_counter() - start)
 """
     own, other = side_by_side(
         timed(bch.lie_series, depth, basis="hall", threads=THREADS),
-        lambda: float(subprocess.check_output([sys.executable, "-c", code])),
+        lambda: float(python(code).output),
     )
     row = table(
         "RoughPy", "degree", "bchseries, Hall", f"`cbh` of RoughPy {version('roughpy')}", "speed-up"

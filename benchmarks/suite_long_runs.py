@@ -9,7 +9,19 @@ import bchseries as bch
 from bchseries.expressions.problems import make_problem
 from bchseries.runs.jobs import Estimates
 
-from harness import THREADS, Peer, command, memory, ratio, seconds, side_by_side, size, table, timed
+from harness import (
+    THREADS,
+    Peer,
+    command,
+    memory,
+    python,
+    ratio,
+    seconds,
+    side_by_side,
+    size,
+    table,
+    timed,
+)
 
 DEGREE = 32
 BASES = ("lyndon", "hall")
@@ -39,6 +51,18 @@ def estimated(basis: str, degree: int) -> tuple[int, int]:
     jobs = estimates.jobs((), derived=False) + estimates.jobs((), derived=True)
     largest = estimates.plan_bytes + max(job.working_bytes for job in jobs)
     return largest, sum(job.result_bytes for job in jobs)
+
+
+def largest_component(basis: str) -> int:
+    """Its peak memory, measured alone."""
+    a, b = (DEGREE // 2, DEGREE // 2 - (basis == "lyndon"))
+    code = f"""
+from bchseries.expressions.problems import make_problem
+from bchseries.lie.bases import Basis
+from bchseries.lie.solver import Solver
+Solver(make_problem(), Basis("{basis}", "AB", {DEGREE})).component(((0, {a}), (1, {b})), {THREADS})
+"""
+    return python(code).peak
 
 
 def run(_peer: Peer, _options: Namespace) -> None:
@@ -87,5 +111,11 @@ def run(_peer: Peer, _options: Namespace) -> None:
 
     columns = [f"{basis.title()}, {what}" for basis in BASES for what in ("memory", "disk")]
     row = table("Estimates", "degree", *columns)
-    for n in range(DEGREE, 41, 2):
-        row(n, *(size(value) for basis in BASES for value in estimated(basis, n)))
+    measured = [x for basis in BASES for x in (largest_component(basis), disks[basis])]
+    row(f"{DEGREE}, measured", *map(size, measured))
+    base, *higher = (
+        [x for basis in BASES for x in estimated(basis, n)] for n in range(DEGREE, 41, 2)
+    )
+    for n, sizes in zip(range(DEGREE + 2, 41, 2), higher, strict=True):
+        scaled = (x * known / guess for x, known, guess in zip(sizes, measured, base, strict=True))
+        row(f"{n}, estimated", *map(size, scaled))

@@ -46,6 +46,10 @@ class Component:
     def recheck(self) -> None:
         """Trust no earlier check of where the terms are kept."""
 
+    def in_memory(self) -> "MemoryComponent":
+        about = self.content, self.count, self.limbs, self.denominator, self.monomials
+        return MemoryComponent(*about, *self.read())
+
     def pieces(self) -> Iterator[tuple[Keys, Limbs]]:
         for low, high in key_ranges([self], 32 * _TERMS_AT_ONCE):
             yield self.read(low, high)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import TypeAlias
 
 from .._checks import check_choice, check_integer
@@ -25,7 +25,7 @@ from ..lie.contents import Content
 from ..lie.series import LieSeries
 from ..lie.solver import Solver
 from ..lie.terms import Terms
-from .jobs import Estimates, least_memory
+from .jobs import Estimates, Job, least_memory
 from .local import Finished, run_locally
 from .machine import check_size, check_threads, require_memory, require_words, usable_memory
 from .remote import run_remotely
@@ -64,6 +64,7 @@ class _Run:
         self._require(self._estimates.lower_bound(self._keeps, resources.executor is None))
         self._solver = Solver(problem, Basis(basis, problem.generators, degree))
         self._components: dict[Content, Component] = {}
+        self._store: StoreWriter | None = None
         self._done = self._total = 0
 
     def _require(self, needed: int) -> None:
@@ -83,51 +84,63 @@ class _Run:
         self._solver.prepare(self._threads, report)
         self._advance(share - self._done)
 
-    def _collect(self, batches: Generator[Finished, None, None], store: StoreWriter | None) -> None:
+    def _keep(self, component: Component) -> Component:
+        return self._store.write(component) if self._store else component
+
+    def _collect(self, batches: Generator[Finished, None, None]) -> None:
         with closing(batches):
             for batch in batches:
-                found: list[Component] = [x for _, components in batch for x in components]
-                for component in store.add(found) if store else found:
-                    self._components[component.content] = component
+                found = [component for _, components in batch for component in components]
+                if self._store:
+                    self._store.commit(component.content for component in found)
+                self._components |= {component.content: component for component in found}
                 self._advance(sum(job.work for job, _ in batch))
-                del found, batch
+
+    def _eliminate(self, job: Job, threads: int) -> list[Component]:
+        return [self._keep(self._solver.component(content, threads)) for content in job.contents]
+
+    def _derive(self, adjoints: Adjoints, job: Job, _threads: int) -> list[Component]:
+        odd = cache(lambda content: self._components[content].in_memory())
+        return [self._keep(adjoints.component(content, odd)) for content in job.contents]
+
+    def _run_here(
+        self, jobs: list[Job], compute: Callable[[Job, int], list[Component]], memory: int
+    ) -> None:
+        stop, threads = self._solver.stop.set, self._threads
+        self._collect(
+            run_locally(jobs, compute, memory, stop=stop, threads=threads, keeps=self._keeps)
+        )
+
+    def _compute(self) -> None:
+        solver, estimates, executor = self._solver, self._estimates, self._resources.executor
+        direct, derived = (estimates.jobs(self._components, kind) for kind in (False, True))
+        here = direct if executor is None else []
+        reserved = estimates.plan_bytes + estimates.shared_bytes * bool(here)
+        held = sum(job.result_bytes for job in direct) * self._keeps
+        peak = max(least_memory(here, self._keeps), held + least_memory(derived, self._keeps))
+        self._require(reserved + peak)
+        if self._store:
+            self._store.begin(sum(job.result_bytes for job in direct + derived))
+
+        share = estimates.expansion_work // _EXPANSION_SHARE * bool(here)
+        self._total = share + sum(job.work for job in direct + derived)
+        if executor is not None:
+            threads = self._threads if self._resources.threads else 1
+            shared = estimates.shared_bytes
+            self._collect(run_remotely(direct, solver, executor, threads, shared, self._keep))
+        elif here:
+            self._expand(share)
+            self._run_here(here, self._eliminate, self._limit - reserved)
+        if derived:
+            derive = partial(self._derive, Adjoints(estimates.degree, solver.stop))
+            self._run_here(derived, derive, self._limit - reserved - held)
 
     def series(self) -> LieSeries:
-        solver, estimates, executor = self._solver, self._estimates, self._resources.executor
-        with ExitStack() as stack:
-            store = None
-            if self._resources.store is not None:
-                store = stack.enter_context(StoreWriter(self._resources.store, solver))
-                self._components = store.finished()
-            direct, derived = (estimates.jobs(self._components, kind) for kind in (False, True))
-            expands = bool(direct) and executor is None
-            reserved = estimates.plan_bytes + estimates.shared_bytes * expands
-            held = sum(job.result_bytes for job in direct) * self._keeps
-            local = least_memory(direct if expands else [], self._keeps)
-            self._require(reserved + max(local, held + least_memory(derived, self._keeps)))
-            if store:
-                store.begin(sum(job.result_bytes for job in direct + derived))
-
-            share = estimates.expansion_work // _EXPANSION_SHARE * expands
-            self._total = share + sum(job.work for job in direct + derived)
-            run = partial(
-                run_locally, stop=solver.stop.set, threads=self._threads, keeps=self._keeps
-            )
-            if executor is not None:
-                threads = self._threads if self._resources.threads else 1
-                batches = run_remotely(direct, solver, executor, threads, estimates.shared_bytes)
-                self._collect(batches, store)
-            elif direct:
-                self._expand(share)
-                self._collect(run(direct, solver.component, self._limit - reserved), store)
-            if derived:
-                even = partial(
-                    Adjoints(estimates.degree, solver.stop).component,
-                    odd=self._components.__getitem__,
-                )
-                memory = self._limit - reserved - held
-                self._collect(run(derived, lambda content, _: even(content), memory), store)
-        degrees = range(1, estimates.degree + 1)
+        solver, path = self._solver, self._resources.store
+        with nullcontext() if path is None else StoreWriter(path, solver) as self._store:
+            self._components = self._store.finished() if self._store else {}
+            self._compute()
+        degrees = range(1, solver.basis.degree + 1)
         components = self._components.values()
         return LieSeries(
             Terms(solver.problem, solver.basis, components, solver.program.rational, degrees)

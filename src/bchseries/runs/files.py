@@ -10,6 +10,15 @@ from typing import BinaryIO
 PARTIAL = ".partial"
 
 
+def flush_to_disk(path: Path) -> None:
+    """A file, or the names in a folder."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
 @contextmanager
 def replacing(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
     """Write beside `path`, and move there on success. `durable` waits for the disk first."""

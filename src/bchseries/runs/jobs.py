@@ -99,14 +99,17 @@ class Estimates:
         wanted = (
             x for n in degrees for x in contents(self._program.generators, n) if x not in done
         )
-        return _largest_first(_batched(_largest_first(map(self.job, wanted))))
+        singles = _largest_first(map(self.job, wanted))
+        return _largest_first(
+            map(_joined, _by_count_of_b(singles) if derived else _batches(singles))
+        )
 
 
 def _largest_first(jobs: Iterable[Job]) -> list[Job]:
     return sorted(jobs, key=lambda job: -job.work)
 
 
-def _batched(singles: Iterable[Job]) -> list[Job]:
+def _batches(singles: Iterable[Job]) -> Iterable[list[Job]]:
     batches: list[list[Job]] = []
     work = _LEAST_WORK
     for job in singles:
@@ -115,15 +118,25 @@ def _batched(singles: Iterable[Job]) -> list[Job]:
             work = 0
         batches[-1].append(job)
         work += job.work
-    return [
-        Job(
-            tuple(content for job in batch for content in job.contents),
-            sum(job.work for job in batch),
-            batch[0].working_bytes + sum(job.result_bytes for job in batch[1:]),
-            sum(job.result_bytes for job in batch),
-        )
-        for batch in batches
-    ]
+    return batches
+
+
+def _by_count_of_b(singles: Iterable[Job]) -> Iterable[list[Job]]:
+    """These are derived from the same components, which are then read from a store only once."""
+    groups: dict[int, list[Job]] = {}
+    for job in singles:
+        groups.setdefault(job.contents[0][1][1], []).append(job)
+    return groups.values()
+
+
+def _joined(jobs: Sequence[Job]) -> Job:
+    """Requires the largest first."""
+    return Job(
+        tuple(content for job in jobs for content in job.contents),
+        sum(job.work for job in jobs),
+        jobs[0].working_bytes + sum(job.result_bytes for job in jobs[1:]),
+        sum(job.result_bytes for job in jobs),
+    )
 
 
 def least_memory(jobs: Sequence[Job], keeps_results: bool) -> int:

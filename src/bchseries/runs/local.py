@@ -6,11 +6,10 @@ from queue import SimpleQueue
 from threading import Condition, Thread
 from typing import TypeAlias
 
-from ..lie.components import MemoryComponent
-from ..lie.contents import Content
+from ..lie.components import Component
 from .jobs import Job
 
-Finished: TypeAlias = list[tuple[Job, list[MemoryComponent]]]
+Finished: TypeAlias = list[tuple[Job, list[Component]]]
 
 # The largest component is about a seventh of its degree. Further cores go to threads in the kernel.
 _MOST_AT_ONCE = 8
@@ -20,14 +19,13 @@ class _Queue:
     """Hands out jobs in order while their memory fits. One may always run."""
 
     def __init__(self, jobs: Sequence[Job], memory: int) -> None:
-        self._jobs, self._free = deque(jobs), memory
-        self._unreleased = self._running = 0
+        self._jobs, self._free, self._running = deque(jobs), memory, 0
         self._changed = Condition()
 
     def take(self) -> tuple[Job, int] | None:
         """A job, and how many of its size could run now."""
         with self._changed:
-            while self._jobs and self._unreleased and self._jobs[0].working_bytes > self._free:
+            while self._jobs and self._running and self._jobs[0].working_bytes > self._free:
                 self._changed.wait()
             if not self._jobs:
                 return None
@@ -35,18 +33,11 @@ class _Queue:
             at_once = self._running + max(1, self._free // job.working_bytes)
             self._free -= job.working_bytes
             self._running += 1
-            self._unreleased += 1
             return job, at_once
 
-    def computed(self, job: Job) -> None:
+    def finish(self, freed: int) -> None:
         with self._changed:
             self._running -= 1
-            self._free += job.working_bytes - job.result_bytes
-            self._changed.notify_all()
-
-    def release(self, freed: int) -> None:
-        with self._changed:
-            self._unreleased -= 1
             self._free += freed
             self._changed.notify_all()
 
@@ -58,7 +49,7 @@ class _Queue:
 
 def run_locally(
     jobs: Sequence[Job],
-    solve: Callable[[Content, int], MemoryComponent],
+    compute: Callable[[Job, int], list[Component]],
     memory: int,
     *,
     stop: Callable[[], None],
@@ -67,17 +58,13 @@ def run_locally(
 ) -> Generator[Finished, None, None]:
     """Yield whatever has finished since the last time. The workers do not wait for the caller.
 
-    Unless the caller `keeps` the results, their memory counts as free once it asks for more.
+    `keeps` says whether the results stay in memory.
     """
-
-    def compute(job: Job, own_threads: int) -> list[MemoryComponent]:
-        return [solve(content, own_threads) for content in job.contents]
-
     if len(jobs) < 2:
         yield [(job, compute(job, threads)) for job in jobs]
         return
     queue = _Queue(jobs, memory)
-    results: SimpleQueue[tuple[Job, list[MemoryComponent]] | BaseException] = SimpleQueue()
+    results: SimpleQueue[tuple[Job, list[Component]] | BaseException] = SimpleQueue()
     count = min(threads, _MOST_AT_ONCE, len(jobs))
 
     def work() -> None:
@@ -85,7 +72,7 @@ def run_locally(
             while taken := queue.take():
                 job, at_once = taken
                 results.put((job, compute(job, -(-threads // min(at_once, count)))))
-                queue.computed(job)
+                queue.finish(job.working_bytes - job.result_bytes * keeps)
         except BaseException as error:
             results.put(error)
 
@@ -96,10 +83,8 @@ def run_locally(
             worker.start()
         while left:
             finished = _drain(results)
-            yield finished
             left -= len(finished)
-            while finished:
-                queue.release(finished.pop()[0].result_bytes * (not keeps))
+            yield finished
     finally:
         queue.clear()
         if left:
@@ -109,7 +94,7 @@ def run_locally(
                 worker.join()
 
 
-def _drain(results: SimpleQueue[tuple[Job, list[MemoryComponent]] | BaseException]) -> Finished:
+def _drain(results: SimpleQueue[tuple[Job, list[Component]] | BaseException]) -> Finished:
     finished: Finished = []
     while not (finished and results.empty()):
         if isinstance(result := results.get(), BaseException):

@@ -1,9 +1,8 @@
 """The manifest of a store. Its format is a promise, and is written down in docs/store.md."""
 
 import json
-import os
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from .._errors import BCHError
 from ..expressions.problems import Problem, problem_from_json
 from ..lie.bases import BASES
 from ..lie.contents import Content, content_count
-from .files import replacing
+from .files import flush_to_disk, replacing
 from .stored import StoredComponent, component_from_json
 
 MANIFEST = "manifest.json"
@@ -28,6 +27,7 @@ class Manifest:
     basis: str
     degree: int  # that was asked for
     components: dict[Content, StoredComponent]
+    _entries: dict[StoredComponent, str] = field(default_factory=dict)
 
     def finished_degree(self) -> int:
         """The degree up to which every component is there."""
@@ -37,20 +37,23 @@ class Manifest:
             n += 1
         return n
 
+    def _entry(self, component: StoredComponent) -> str:
+        """Kept, since the manifest is written after every few components."""
+        if component not in self._entries:
+            self._entries[component] = _canonical(component.as_json())
+        return self._entries[component]
+
     def write(self, folder: Path) -> None:
         about = {"format": _FORMAT, "version": _VERSION, **self.problem.as_json()}
         about |= {"basis": self.basis, "degree": self.degree}
-        components = [component.as_json() for component in self.components.values()]
-        about["checksum"] = zlib.crc32(_canonical({**about, "components": components}).encode())
-        listed = json.dumps(components).replace('{"content"', '\n  {"content"').replace(" \n", "\n")
+        listed = [self._entry(component) for component in self.components.values()]
+        before, _, after = _canonical({**about, "components": []}).partition('"components":[')
+        about["checksum"] = zlib.crc32(f'{before}"components":[{",".join(listed)}{after}'.encode())
         lines = [f'"{name}": {json.dumps(value)}' for name, value in about.items()]
-        text = "{\n " + ",\n ".join([*lines, f'"components": {listed}']) + "\n}\n"
+        lines.append('"components": [\n  ' + ",\n  ".join(listed) + "\n ]")
+        text = "{\n " + ",\n ".join(lines) + "\n}\n"
         # The files that it names must be in the folder on disk before it is.
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        flush_to_disk(folder)
         with replacing(folder / MANIFEST, durable=True) as file:
             file.write(text.encode())
 

@@ -1,7 +1,7 @@
 """Run jobs on a `concurrent.futures.Executor`, which may be a Dask cluster."""
 
 import pickle
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future
 from functools import lru_cache
 from queue import SimpleQueue
@@ -9,7 +9,7 @@ from threading import Lock
 from typing import Any
 
 from .._errors import BCHError
-from ..lie.components import MemoryComponent
+from ..lie.components import Component, MemoryComponent
 from ..lie.solver import Solver
 from .jobs import Job
 from .local import Finished
@@ -50,7 +50,12 @@ def solve_components(task: _Task, job: Job) -> list[MemoryComponent]:
 
 
 def run_remotely(
-    jobs: Sequence[Job], solver: Solver, executor: Executor, threads: int, shared_bytes: int
+    jobs: Sequence[Job],
+    solver: Solver,
+    executor: Executor,
+    threads: int,
+    shared_bytes: int,
+    keep: Callable[[Component], Component],
 ) -> Generator[Finished, None, None]:
     task = _Task(solver, threads, shared_bytes)
     # Dask does not take tasks in the order of submission, and would hash them to find repeats.
@@ -71,7 +76,7 @@ def run_remotely(
                 raise BCHError(
                     "the executor cancelled a job: it was shut down or cannot be reached"
                 )
-            yield [(pending.pop(future), future.result())]
+            yield [(pending.pop(future), list(map(keep, future.result())))]
     finally:
         for future in pending:
             future.cancel()

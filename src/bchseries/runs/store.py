@@ -7,6 +7,7 @@ import os
 import shutil
 from collections.abc import Iterable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from threading import Lock
 from typing import Self
@@ -20,11 +21,13 @@ from ..lie.contents import Content
 from ..lie.series import LieSeries
 from ..lie.solver import Solver
 from ..lie.terms import Terms
-from .files import PARTIAL
+from .files import PARTIAL, flush_to_disk
 from .machine import size_text
 from .manifest import MANIFEST, Manifest, read_manifest
-from .stored import write_component
+from .stored import StoredComponent, write_component
+from .threads import in_order
 
+_FLUSHES_AT_ONCE = 16  # a file system serves flushes that wait together with one write of its log
 _LOCK = ".bchseries.lock"
 # A POSIX lock dies with its process and is not inherited by workers, but it does not keep out other
 # threads of that process. These do.
@@ -48,6 +51,7 @@ class StoreWriter:
     def __init__(self, path: str | os.PathLike[str], solver: Solver) -> None:
         self._folder, self._solver = _folder(path), solver
         self._manifest = Manifest(solver.problem, solver.basis.name, 0, {})
+        self._written: dict[Content, StoredComponent] = {}
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
@@ -117,13 +121,18 @@ class StoreWriter:
         self._manifest.degree = max(self._solver.basis.degree, self._manifest.finished_degree())
         self._manifest.write(self._folder)
 
-    def add(self, components: Iterable[Component]) -> list[Component]:
-        """Write them, and return stand-ins that read from the files."""
-        stored = [write_component(self._folder, component) for component in components]
-        if stored:
-            self._manifest.components |= {component.content: component for component in stored}
-            self._manifest.write(self._folder)
-        return list(stored)
+    def write(self, component: Component) -> Component:
+        """Write its file, on any thread, and return a stand-in that reads from there."""
+        stored = self._written[component.content] = write_component(self._folder, component)
+        return stored
+
+    def commit(self, contents: Iterable[Content]) -> None:
+        """Wait until these files are on the disk, and then list them in the manifest."""
+        written = {content: self._written.pop(content) for content in contents}
+        flushes = (partial(flush_to_disk, x.path) for x in written.values() if x.count)
+        list(in_order(flushes, _FLUSHES_AT_ONCE))
+        self._manifest.components |= written
+        self._manifest.write(self._folder)
 
 
 def load(path: str | os.PathLike[str], *, degree: int | None = None) -> LieSeries:

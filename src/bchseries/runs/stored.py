@@ -4,12 +4,13 @@ Rows are checked in blocks as they are first read. So nothing damaged is ever us
 still reads only one block.
 """
 
+import mmap
 import zlib
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.lib import format as npy
@@ -27,6 +28,12 @@ _DTYPE = np.dtype("<u8")
 
 def file_name(content: Content) -> str:
     return f"d{degree_of(content)}_{'_'.join(f'g{g}x{count}' for g, count in content)}.npy"
+
+
+def _as_items(rows: Limbs) -> NDArray[np.void]:
+    """Each row as one item. NumPy copies those several times faster than short rows."""
+    flat = rows.reshape(len(rows), -1)
+    return flat.view(np.dtype((np.void, 8 * flat.shape[1])))[:, 0]
 
 
 @dataclass(eq=False)
@@ -54,18 +61,24 @@ class StoredComponent(Component):
         if size != self.size:
             raise self._damaged(f"it has {size:,} bytes and should have {self.size:,}")
 
+    def _check_header(self, file: BinaryIO, start: int) -> None:
+        try:
+            npy.read_magic(file)
+            header = npy.read_array_header_1_0(file)
+        except Exception:  # NumPy lets through whatever its parser raises
+            raise self._damaged("its header cannot be read") from None
+        if header != ((self.count, self._columns), False, _DTYPE) or file.tell() != start:
+            raise self._damaged("its header does not match the manifest")
+
     def _map(self) -> NDArray[np.uint64]:
         # Mapped anew each time: an open map holds a file descriptor, and its pages count as memory.
         self.check_size()
-        try:
-            rows: NDArray[np.uint64] = npy.open_memmap(self.path, mode="r")
-        except OSError:
-            raise
-        except Exception:  # NumPy lets through whatever its parser of the header raises
-            raise self._damaged("its header cannot be read") from None
-        if (rows.shape, rows.dtype) != ((self.count, self._columns), _DTYPE) or np.isfortran(rows):
-            raise self._damaged("its header does not match the manifest")
-        return np.asarray(rows)
+        start = self.size - _DTYPE.itemsize * self.count * self._columns
+        with self.path.open("rb", buffering=0) as file:
+            if not self._checked:
+                self._check_header(file, start)
+            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return np.frombuffer(data, _DTYPE, offset=start).reshape(self.count, self._columns)
 
     def _rows(self, blocks: range) -> NDArray[np.uint64]:
         if not blocks:
@@ -83,7 +96,8 @@ class StoredComponent(Component):
         )
         rows = self._rows(range(max(0, first - 1), stop))
         keys, numerators = between(rows[:, 0], rows[:, 1:], low, high)
-        return keys.copy(), numerators.copy().reshape(len(keys), len(self.monomials), self.limbs)
+        limbs = _as_items(numerators).copy().view(np.uint64) if len(keys) else numerators.copy()
+        return keys.copy(), limbs.reshape(len(keys), len(self.monomials), self.limbs)
 
     def every(self, step: int) -> Keys:
         if step >= self.count:
@@ -98,8 +112,7 @@ class StoredComponent(Component):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle holds the terms themselves, and outlives the store.
-        about = self.content, self.count, self.limbs, self.denominator, self.monomials
-        return MemoryComponent, (*about, *self.read())
+        return MemoryComponent, tuple(vars(self.in_memory()).values())
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -137,7 +150,7 @@ def write_component(folder: Path, component: Component) -> StoredComponent:
         return stored
     keys, numerators = component.read()
     buffer = np.empty((min(BLOCK_TERMS, len(keys)), stored._columns), _DTYPE)
-    with replacing(stored.path, durable=True) as file:
+    with replacing(stored.path) as file:
         header = {
             "descr": _DTYPE.str,
             "fortran_order": False,
@@ -147,8 +160,9 @@ def write_component(folder: Path, component: Component) -> StoredComponent:
         for start in range(0, len(keys), BLOCK_TERMS):
             rows = buffer[: len(keys) - start]
             rows[:, 0] = keys[start : start + BLOCK_TERMS]
-            rows[:, 1:] = numerators[start : start + BLOCK_TERMS].reshape(len(rows), -1)
+            _as_items(rows[:, 1:])[:] = _as_items(numerators[start : start + BLOCK_TERMS])
             stored.blocks.append((int(rows[0, 0]), zlib.crc32(rows.data)))
             file.write(rows.data)
         stored.size = file.tell()
+    stored._checked.update(range(len(stored.blocks)))
     return stored
