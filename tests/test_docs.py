@@ -1,0 +1,91 @@
+"""The examples in the manual, the docstrings and examples/ run, and print what they show."""
+
+import doctest
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import bchseries as bch
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    found = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+
+
+def check_examples(text, name):
+    names = {name: getattr(bch, name) for name in bch.__all__}
+    test = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
+
+
+@pages_with("pycon")
+def test_python_examples(page):
+    check_examples("\n".join(blocks(page, "pycon")), page.name)
+
+
+@pages_with("console")
+def test_command_examples(page, run):
+    for example in "".join(blocks(page, "console")).split("$ bchseries ")[1:]:
+        line, _, expected = example.partition("\n")
+        output = run(*shlex.split(line))
+        assert doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS), output
+
+
+@pages
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", bch.__all__)
+def test_each_export_is_documented(name):
+    assert re.search(rf"`{name}\b", (ROOT / "docs/reference.md").read_text("utf-8"))
+    check_examples(getattr(bch, name).__doc__, name)
+
+
+def example(name, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))["main"]()
+    return capsys.readouterr().out
+
+
+def test_order_conditions_example(capsys):
+    output = example("order_conditions", capsys)
+    assert "Strang: {a: 1/2, b: 1, c: 1/2}" in output
+    assert f"b: {1 / (2 - 2 ** (1 / 3)):.14f}" in output
+    assert "Its order: 4" in output
+
+
+def test_heisenberg_example(capsys):
+    output = example("heisenberg_trotter", capsys)
+    assert re.findall(r"order (\d), measured/predicted = 1.00", output) == ["1", "2", "4"]
+    assert Path("heisenberg_trotter.png").exists()
+
+
+def test_convergence_example(capsys):
+    errors = [float(x) for x in re.findall(r"error (\S+)", example("convergence", capsys))]
+    assert max(errors[:2]) < 1e-13 < 1 < min(errors[3:])
+    assert Path("convergence.png").exists()
+
+
+def test_the_benchmarks_load():
+    suites = "; ".join(f"import {path.stem}" for path in ROOT.glob("benchmarks/*.py"))
+    assert subprocess.run([sys.executable, "-c", suites], cwd=ROOT / "benchmarks").returncode == 0
