@@ -26,7 +26,7 @@ bool LyndonBasis::is_key(Element element) const {
   for (size_t i = 0; has_gaps && i < element.degree; ++i) {
     if ((element.key >> (bits_ * i)) % (size_t{1} << bits_) >= generators_) return false;
   }
-  return element.key >> (bits_ * element.degree) == 0;
+  return element.key >> (bits_ * element.degree) == 0 && (element.key > 0 || element.degree == 1);
 }
 
 // Duval's algorithm: repeat the word up to the length, drop trailing greatest letters, increment.

@@ -9,6 +9,7 @@ constexpr size_t kMostTabledWords = size_t{1} << 18;
 
 // At least half the degree, so that one factor of every element is in the tables.
 size_t tabled_degree(const Basis& basis) {
+  if (basis.generators == 1) return 1;  // there are no other elements
   const size_t letter_bits = std::max(1u, bit_length(basis.generators - 1));
   const size_t cached = (bit_length(kMostTabledWords) - 1) / letter_bits;
   return std::max({size_t{1}, basis.degree / 2, std::min(cached, 3 * basis.degree / 4)});

@@ -65,6 +65,7 @@ auto run(size_t threads, const StopFlag* stop, Kernel&& kernel, size_t limbs = S
   std::optional<nb::gil_scoped_release> release;
   if (limbs > kFewLimbs) release.emplace();
   Control control(threads, stop, check_signals);
+  control.poll();
   return kernel(control);
 }
 

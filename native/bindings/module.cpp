@@ -9,9 +9,12 @@
 using namespace bch;
 
 NB_MODULE(_native, module) {
-  nb::class_<StopFlag>(module, "StopFlag").def(nb::init<>()).def("set", [](StopFlag& flag) {
-    flag.raised = true;
-  });
+  nb::class_<StopFlag>(module, "StopFlag")
+      .def(nb::init<>())
+      .def("set", [](StopFlag& flag) { flag.raised = true; })
+      .def("check", [](const StopFlag& flag) {
+        if (flag.raised) throw Cancelled{};
+      });
 
   module.def("exit_on_interrupt", [] { std::signal(SIGINT, [](int) { _exit(128 + SIGINT); }); });
 

@@ -12,6 +12,8 @@ class StopFlag:
     """Once set, the kernels that were given this flag raise RuntimeError."""
 
     def set(self) -> None: ...
+    def check(self) -> None:
+        """Raise as they do, for loops in Python."""
 
 def exit_on_interrupt() -> None:
     """Make SIGINT end the process at once, with exit code 130."""

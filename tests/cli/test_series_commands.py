@@ -81,6 +81,7 @@ def test_store_verify_and_export(run, tmp_path):
     assert run("export", tmp_path, "--degrees", "1-2,4") == run("lie", 2) + "[A,[[A,B],B]]\t1/24\n"
     assert run("export", tmp_path, "--degrees", 2, "--format", "dat") == "3 1 2 1 2\n"
     assert "to degree 8 only" in run("export", tmp_path, "--degrees", 9, code=2)
+    assert "part of the store" in run("export", tmp_path, "-o", tmp_path / "manifest.json", code=2)
     assert "--degrees takes" in run("export", tmp_path, "--degrees", "5-3", code=2)
 
 

@@ -17,7 +17,7 @@ def program(text, **options):
 @pytest.mark.parametrize(
     "half",
     [
-        *("A/2", "1/2*A", "1/2A", "1/2 A", "0.5 A", ".5A", "5e-1*A", "50E−2A", "A*0.5", "2A/4"),
+        *("A/2", "1/2*A", "1/2A", "1/2 A", "0.5 A", ".5A", "5e-1*A", "50E−2 A", "A*0.5", "2A/4"),
         *("A − A/2", "2^-1 A", "2**(-1)·A", "2⁻¹A", "-(-A)/2", "+A/2", "(1/2)(A)", "A/sqrt(4)"),
         *("A/8^(1/3)", "-i*i*A/2", "A*(1+1j)/(2+2i)", "A/2 + 0*B", "log(exp(A))/2", "A/2 # note\n"),
     ],
@@ -94,6 +94,9 @@ def test_a_syntax_error_shows_a_caret():
         ("[0,5 A]", "write 0.5"),
         ("1 000 A", "operator is missing"),
         ("A/2sqrt(3)", "above the fraction bar or below"),
+        ("1/2i A", "above the fraction bar or below"),
+        ("exp(2E+3F) exp(H)", "E may be a name or part of a number"),
+        ("exp(2E+3 F) exp(E)", "E may be a name"),
         ("exp(A", "not closed"),
         ("exp A", "round brackets"),
         ("exp[A]", "round brackets"),
@@ -121,6 +124,7 @@ def test_refusals(text, reason):
 @pytest.mark.parametrize(
     ("text", "options", "reason"),
     [
+        ("2e-1 A", {"parameters": "e"}, "e may be a name"),
         ("A/a", {"parameters": "a"}, "polynomials"),
         ("sqrt(a) A", {"parameters": "a"}, "polynomials"),
         ("(a+1)^9999 A", {"parameters": "a"}, "at most degree"),

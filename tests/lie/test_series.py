@@ -1,5 +1,6 @@
 import pickle
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -114,6 +115,12 @@ def test_pickling(expression):
     assert copy.verify()
 
 
+def test_a_pickle_of_version_1_opens():
+    series = pickle.loads(Path(__file__).with_name("series_v1.pickle").read_bytes())
+    assert series == bch.lie_series(4, "exp(a*A) exp(B/3^50)", parameters="a", basis="hall")
+    assert series.verify()
+
+
 @bases
 def test_to_sympy(basis):
     symbols = dict(zip("AB", sympy.symbols("A B", commutative=False), strict=True))
@@ -129,6 +136,8 @@ def test_to_numpy():
     assert bch.lie_series(1, "a*A", parameters="a").to_numpy().tolist() == [sympy.Symbol("a")]
     with pytest.raises(bch.BCHError, match="use complex"):
         bch.lie_series(2, "i*A").to_numpy(float)
+    with pytest.raises(bch.BCHError, match="dtype=object"):
+        bch.lie_series(1, "1e400 A").to_numpy()
 
 
 def test_display_is_short():
@@ -143,5 +152,5 @@ def test_display_is_short():
 
 def test_one_generator():
     assert bch.lie_series(9, generators="A") == {"A": 1}
-    assert bch.lie_series(9, "exp(A) exp(2A)", basis="hall").verify()
+    assert bch.lie_series(50, "exp(A) exp(2A)").verify()
     assert bch.zassenhaus(4, generators="A") == {"A": 1}

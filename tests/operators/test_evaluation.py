@@ -154,9 +154,20 @@ def test_vanishing_degrees_are_not_convergence():
         assert np.linalg.norm(bch.evaluate(*operands, tolerance=1e-12) - truth(*operands)) < 1e-11
 
 
+def test_terms_that_rise_before_they_fall_are_not_divergence():
+    z, p = np.diag([9.0, -9.0]), np.array([[0, 1.0], [0, 0]])
+    assert bch.evaluate(z, p, -z, tolerance=1e-9) == pytest.approx(math.exp(18) * p)
+
+
+def test_a_numpy_integer_as_a_parameter_does_not_wrap_around():
+    (x, y), series = matrices(2), bch.lie_series(8, "exp(a*A) exp(B)", parameters="a")
+    result = series.evaluate({"A": x / 10_000, "B": y, "a": np.int32(10_000)})
+    assert result == pytest.approx(bch.evaluate(x, y, degree=8), abs=1e-14)
+
+
 def test_divergence():
     x, y = np.array([[0, -2.0], [2.0, 0]]), np.array([[0, 3.0], [0, 0]])
-    with pytest.raises(bch.BCHError, match="does not converge: the terms grow"):
+    with pytest.raises(bch.BCHError, match="does not converge here: the terms grow"):
         bch.evaluate(x, y, tolerance=1e-8)
     for degree in (4, 30):
         with pytest.warns(bch.ConvergenceWarning, match="may diverge") as caught:

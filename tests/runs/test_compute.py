@@ -5,10 +5,15 @@ import time
 import pytest
 
 import bchseries as bch
+from bchseries.expressions.problems import make_problem
+from bchseries.lie.bases import Basis
+from bchseries.lie.solver import Solver
 from bchseries.runs.jobs import Job
 from bchseries.runs.local import run_locally
 
 from support import COMMAND, interrupt
+
+SUM_OF_LOGS = "+".join(f"log(exp({k % 5 + 1}A) exp({k // 5 + 1}B))" for k in range(30))
 
 
 @pytest.mark.parametrize(
@@ -21,6 +26,8 @@ from support import COMMAND, interrupt
         (45, {"expression": "exp(A) exp(B/3)"}),
         (4, {"generators": [f"x{i}" for i in range(2000)]}),
         (24, {"max_memory": "10MB"}),
+        (64, {"generators": "A"}),
+        (19, {"expression": SUM_OF_LOGS, "max_memory": "200MB"}),
         (25, {"expression": "exp(a*A) exp(b*B) exp(c*A) exp(d*B)", "parameters": "abcd"}),
     ],
 )
@@ -71,6 +78,14 @@ def test_an_error_in_the_caller_stops_the_workers():
     with pytest.raises(ZeroDivisionError):
         bch.lie_series(24, progress=lambda done, total: 1 / 0)
     assert threading.active_count() == threads
+
+
+def test_the_python_loops_of_a_worker_can_be_stopped():
+    solver = Solver(make_problem("exp(a*A) exp(B)", parameters="a"), Basis("hall", "AB", 4))
+    words = solver.prepare(1)
+    solver.stop.set()
+    with pytest.raises(RuntimeError, match="cancelled"):
+        words(((0, 2), (1, 2)))
 
 
 def test_ctrl_c():

@@ -125,7 +125,7 @@ def test_resuming_after_kill_9(tmp_path):
         bch.load(tmp_path)
     first = min(tmp_path.glob("*.npy"), key=os.path.getmtime)
     written = first.stat().st_mtime_ns
-    (tmp_path / ".d3_g0x1_g1x2.npy.0a1b.partial").touch()
+    (tmp_path / ".d3_g0x1_g1x2.npy.0a1b2c3d.partial").touch()
     assert bch.lie_series(26, basis="hall", store=tmp_path).verify()
     assert first.stat().st_mtime_ns == written
     assert not list(tmp_path.glob(".*.partial"))
@@ -184,6 +184,12 @@ def test_a_damaged_file_is_reported_and_kept_until_it_is_deleted(store, damage):
     assert bch.lie_series(9, store=store).verify()
 
 
+def test_a_repair_at_a_lower_degree_keeps_the_higher_ones(store):
+    (store / "d5_g0x3_g1x2.npy").unlink()
+    bch.lie_series(6, store=store)
+    assert bch.load(store) == bch.lie_series(9)
+
+
 def test_a_pickled_array_is_never_loaded(store):
     size = (store / LARGEST).stat().st_size
     np.save(store / LARGEST, np.array([None], object))
@@ -236,11 +242,12 @@ def test_the_store_of_another_series(store, other):
     assert snapshot(store) == before
 
 
-def test_a_folder_that_is_not_a_store_is_left_alone(tmp_path):
-    (tmp_path / "thesis.tex").write_text("mine")
-    for path in (tmp_path, tmp_path / "thesis.tex"):
+@pytest.mark.parametrize("name", ["thesis.tex", ".download.partial"])
+def test_a_folder_that_is_not_a_store_is_left_alone(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    for path in (tmp_path, tmp_path / name):
         with pytest.raises(bch.BCHError, match="not a store"):
             bch.lie_series(3, store=path)
     with pytest.raises(bch.BCHError, match="no such folder"):
         bch.load(tmp_path / "missing")
-    assert os.listdir(tmp_path) == ["thesis.tex"]
+    assert os.listdir(tmp_path) == [name]

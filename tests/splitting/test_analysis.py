@@ -74,6 +74,14 @@ def test_a_short_decimal_does_not_loosen_the_tolerance():
     assert bch.analyze_splitting(symmetric(W), tolerance=0).order <= 2
 
 
+@pytest.mark.parametrize("step", ["1e-200", "1e-6", "100000"])
+@pytest.mark.parametrize("precision", [10, 400])
+def test_the_verdict_does_not_depend_on_a_step_size(step, precision):
+    w = "1/(2-2^(1/3))"
+    method = bch.composition([f"{step}*{x}" for x in (w, f"(1-2*{w})", w)])
+    assert bch.analyze_splitting(method, target=f"{step}*(A+B)", precision=precision).order == 4
+
+
 def test_the_leading_error():
     report = bch.analyze_splitting(STRANG)
     assert report.leading_error == {"[A,[A,B]]": Fraction(-1, 24), "[[A,B],B]": Fraction(1, 12)}

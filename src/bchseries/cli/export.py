@@ -6,8 +6,7 @@ import click
 
 from .._errors import BCHError, shorten
 from . import options
-from .output import Output
-from .series import SERIES_FORMATS, write_series
+from .series import SERIES_FORMATS, series_output, write_series
 
 
 def _degrees(text: str) -> list[int]:
@@ -46,7 +45,7 @@ def export(
     from ..lie.series import LieSeries
     from ..runs.store import load
 
-    output = Output(format, path, quiet, SERIES_FORMATS)
+    output = series_output(format, path, quiet, folder)
     chosen = None if degrees is None else _degrees(degrees)
     series = load(folder, degree=chosen[-1] if chosen else None)
     write_series(

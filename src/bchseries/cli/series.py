@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -55,6 +56,15 @@ def _executor(address: str | None) -> Iterator[Executor | None]:
         yield client.get_executor()
 
 
+def series_output(format: str | None, path: str | None, quiet: bool, store: str | None) -> Output:
+    from ..runs.store import is_store_file
+
+    target = Path(path or "").resolve()
+    if store is not None and target.parent == Path(store).resolve() and is_store_file(target.name):
+        raise BCHError(f"cannot write {path}: it is part of the store")
+    return Output(format, path, quiet, SERIES_FORMATS)
+
+
 def certify(series: LieSeries, threads: int | None, quiet: bool) -> None:
     with progress_bar("verifying", quiet) as report:
         series.verify(threads=threads, progress=report)
@@ -97,7 +107,7 @@ def run_series(
     from ..formats.dat import NOT_RATIONAL
     from ..runs.compute import Resources, compute
 
-    output = Output(format, path, quiet, SERIES_FORMATS)
+    output = series_output(format, path, quiet, store)
     if output.format == "dat" and not (problem.exact and compile_problem(problem).rational):
         raise BCHError(NOT_RATIONAL)
     with _executor(scheduler) as executor, progress_bar("computing", quiet) as report:

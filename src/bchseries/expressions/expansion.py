@@ -9,7 +9,7 @@ from .programs import Combination, Program
 from .tensors import Algebra, Tensor
 from .weights import Weights
 
-_LIVE_TENSORS = 3  # a product, and the old and the new value in Horner's rule
+_WORKING_TENSORS = 3  # a product, and the old and the new value in Horner's rule
 _BYTES_PER_POLYNOMIAL = 500
 
 
@@ -31,10 +31,18 @@ def _zassenhaus(algebra: Algebra, x: Tensor) -> Tensor:
     return terms
 
 
+def _freed_after(program: Program) -> list[set[int]]:
+    """For each step, the values that nothing later uses."""
+    later, freed = {i for i, _ in program.result}, []
+    for step in reversed(program.steps):
+        freed.append({i for x in step.operands for i, _ in x} - later)
+        later |= freed[-1]
+    return freed[::-1]
+
+
 def run_program(program: Program, algebra: Algebra) -> Tensor:
     values = {index: algebra.generator(index) for index in range(program.generators)}
-    last_use = {i: n for n, step in enumerate(program.steps) for x in step.operands for i, _ in x}
-    last_use |= {i: len(program.steps) for i, _ in program.result}
+    freed = _freed_after(program)
 
     def combine(x: Combination) -> Tensor:
         if len(x) == 1 and x[0][1] == 1:
@@ -50,7 +58,7 @@ def run_program(program: Program, algebra: Algebra) -> Tensor:
                 value = algebra.times(algebra.exp(combine(x)), value)
             value = algebra.log(value)
         values[program.generators + n] = value
-        for i in {i for x in operands for i, _ in x if last_use[i] == n}:
+        for i in freed[n]:
             del values[i]
     result = combine(program.result)
     return _zassenhaus(algebra, result) if program.zassenhaus else result
@@ -79,16 +87,41 @@ def expansion_work(program: Program, degree: int) -> int:
     return (passes + 1) * _words(program, degree)
 
 
+def _bits_per_degree(program: Program, weights: Weights) -> float:
+    """Of a numerator, beyond the factorial. The weights of nested steps multiply."""
+    known = [0.0] * program.generators
+
+    def of(combinations: Sequence[Combination]) -> float:
+        pairs = [pair for x in combinations for pair in x]
+        numbers = [Fraction(1), *(c for _, w in pairs for c in weights.terms(w).values())]
+        scale = math.lcm(*(c.denominator for c in numbers)) * math.ceil(max(map(abs, numbers)))
+        return math.log2(scale) + max((known[i] for i, _ in pairs), default=0)
+
+    for step in program.steps:
+        known.append(of(step.operands) + 1.5 * (step.operation == "log"))
+    return of([program.result]) + 1.5 * program.zassenhaus
+
+
+def _most_live_tensors(program: Program) -> int:
+    """Lie polynomials have low degrees alone, and do not count."""
+    live: set[int] = set()
+    most = 0
+    for n, (step, freed) in enumerate(zip(program.steps, _freed_after(program), strict=True)):
+        most = max(most, len(live))
+        if step.operation == "log" or any(i in live for x in step.operands for i, _ in x):
+            live.add(program.generators + n)
+        live -= freed
+    return most + _WORKING_TENSORS
+
+
 def coefficient_bytes(program: Program, weights: Weights, degree: int) -> int:
     """About what one coefficient of this degree takes, in words or in a basis."""
-    polynomials = [weights.terms(weight) for weight in program.all_weights()]
-    numbers = [Fraction(1), *(c for terms in polynomials for c in terms.values())]
-    scale = math.lcm(*(c.denominator for c in numbers)) * math.ceil(max(map(abs, numbers)))
-    bits = degree * (math.log2(scale) + 1.5) + math.log2(math.factorial(degree))
+    bits = degree * _bits_per_degree(program, weights) + math.log2(math.factorial(degree))
     size = 8 * (int(bits) // 64 + 1)
     if program.rational:
         return size
     # A coefficient has about as many monomials as there are products of `degree` weights.
+    polynomials = map(weights.terms, program.all_weights())
     monomials = {powers[:-1] for terms in polynomials for powers in terms} - {weights.one[:-1]}
     variables = sum(map(any, zip(*monomials, strict=True)))
     highest = max(map(sum, monomials), default=0)
@@ -106,4 +139,4 @@ def expansion_bytes(program: Program, weights: Weights, degree: int) -> int:
     size = coefficient_bytes(program, weights, degree)
     if not program.rational:
         size += _BYTES_PER_POLYNOMIAL
-    return _LIVE_TENSORS * _words(program, degree) * size
+    return _most_live_tensors(program) * _words(program, degree) * size

@@ -53,6 +53,18 @@ def _check_limits(text: str) -> None:
             _fail(text, mark.start(), f"an expression has at most {_MAX_NESTING} levels of nesting")
 
 
+def _check_exponents(text: str, declared: Collection[str]) -> None:
+    """2E+3F is a number times F, unless E is a generator."""
+    code = re.sub("#.*", lambda comment: " " * len(comment[0]), text)
+    used = set(re.findall(r"(?<![\w.])E\d*\b", code))
+    for match in re.finditer(r"(?<![\w.])[0-9.]+([eE])([-+−]?)([0-9]+)([^\W\d]?)", code):
+        letter, sign, digits, following = match.groups()
+        name = letter if sign else letter + digits
+        if name in declared or name in used or (letter == "E" and following):
+            reason = f"{name} may be a name or part of a number: put * before it, or write 10^"
+            _fail(text, match.start(1), reason)
+
+
 def _syntax_error(text: str, error: UnexpectedInput) -> NoReturn:
     token = getattr(error, "token", None)
     if token is not None and token.type == "$END":
@@ -149,7 +161,9 @@ def _start(part: Token | _Part) -> int:
 def _check_juxtaposition(left: Node, right: Node) -> None:
     if right.operation == "number":
         raise BCHError(f"an operator is missing before {right.label}: write * or ^")
-    constant = right.rational is not None or (right.irrational and not right.degree)
+    constant = right.rational is not None or (
+        (right.irrational or right is rules.IMAGINARY) and not right.degree
+    )
     if left.operation == "reciprocal" and is_scalar(right) and constant:
         raise BCHError("this factor may be above the fraction bar or below it: use * or brackets")
 
@@ -158,13 +172,17 @@ def parse(
     text: str,
     parameters: Collection[str] | None = (),
     generators: Collection[str] = (),
-    limited: bool = True,
+    as_typed: bool = True,
 ) -> Node:
-    """An undeclared name is a generator, or a parameter if `parameters` is None."""
+    """An undeclared name is a generator, or a parameter if `parameters` is None.
+
+    Text that this package wrote is not `as_typed`: it has no limits, and is never ambiguous.
+    """
     from lark import Tree, UnexpectedInput
 
-    if limited:
+    if as_typed:
         _check_limits(text)
+        _check_exponents(text, {*generators, *(parameters or ())})
     try:
         syntax = _lark().parse(text)
     except UnexpectedInput as error:

@@ -55,8 +55,7 @@ class Problem:
 def problem_from_json(data: Mapping[str, Any]) -> Problem:
     generators = check_generators(data["generators"])
     parameters = check_names(data["parameters"], "parameters")
-    # Written out, an expression may be longer or deeper than it was as typed or built.
-    tree = parse(data["expression"], set(parameters), set(generators), limited=False)
+    tree = parse(data["expression"], set(parameters), set(generators), as_typed=False)
     precision = data["precision"] or DEFAULT_PRECISION
     return Problem(tree, generators, parameters, precision, data["series"] == "zassenhaus")
 

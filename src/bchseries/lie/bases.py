@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import _native
-from .._errors import NotFoundError, shorten
+from .._errors import BCHError, NotFoundError, shorten
 from .._integers import Keys
 from .contents import Content
 from .elements import BasisElement, Tree, text_of
@@ -16,6 +16,8 @@ BASES = ("lyndon", "hall")
 class Basis:
     def __init__(self, name: str, generators: Sequence[str], degree: int) -> None:
         self.name, self.generators, self.degree = name, tuple(generators), degree
+        if degree * max(1, (len(generators) - 1).bit_length()) >= 64:
+            raise BCHError(f"a basis of degree {degree} in these generators is too large to number")
         self.is_lyndon = name == "lyndon"
         self.native = _native.Basis(not self.is_lyndon, len(generators), degree)
         self._indices = {generator: i for i, generator in enumerate(generators)}

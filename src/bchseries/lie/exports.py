@@ -53,7 +53,13 @@ def _array_type(terms: Terms, dtype: DTypeLike | None) -> np.dtype[Any]:
 
 
 def dense_array(terms: Terms, dtype: DTypeLike | None) -> NDArray[Any]:
-    chosen = _array_type(terms, dtype)
+    try:
+        return _filled(terms, _array_type(terms, dtype))
+    except OverflowError:
+        raise BCHError("a coefficient is too large for a float: use dtype=object") from None
+
+
+def _filled(terms: Terms, chosen: np.dtype[Any]) -> NDArray[Any]:
     exact = chosen.kind == "O"
     sizes = {degree: terms.dimension(degree) for degree in terms.degrees}
     each = 8 + (_BYTES_PER_OBJECT if exact else chosen.itemsize)

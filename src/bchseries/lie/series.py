@@ -14,7 +14,7 @@ from ..runs.machine import check_threads
 from .certificate import certify
 from .elements import BasisElement, parse_bracket, text_of
 from .exports import dense_array, sympy_sum
-from .terms import Terms
+from .terms import Terms, terms_from_state
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
@@ -175,6 +175,9 @@ class LieSeries(Mapping[BasisElement, Any]):
             return len(self) == len(other) and dict(self.terms()) == dict(other)
         return NotImplemented
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle_version_1, (self._terms.state(),)
+
     def __repr__(self) -> str:
         terms = self._terms
         low = terms.degrees[0]
@@ -190,6 +193,11 @@ class LieSeries(Mapping[BasisElement, Any]):
 
     def _repr_latex_(self) -> str:
         return series_latex(self._terms)
+
+
+def _unpickle_version_1(state: dict[str, Any]) -> LieSeries:
+    """Users' pickles name this function and this module, so both must stay."""
+    return LieSeries(terms_from_state(state))
 
 
 class _Items(ItemsView[BasisElement, Any]):

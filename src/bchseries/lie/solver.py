@@ -49,12 +49,12 @@ class Solver:
         return self._words is not None
 
     def prepare(
-        self, threads: int, report: Callable[[int], None] = lambda _: None
+        self, threads: int, report: Callable[[int], None] | None = None
     ) -> Callable[[Content], Words]:
         """Compute the word coefficients that the components share, unless that has been done."""
         with self._lock:
             if self._words is None:
-                self._words = self._find_words(threads, report)
+                self._words = self._find_words(threads, report or (lambda _: self.stop.check()))
             return self._words
 
     def _find_words(
@@ -74,7 +74,7 @@ class Solver:
                 return Words([], [], 1, 0)
             if rational:
                 return rational_words(block, content, basis, weights.one, stop)
-            return polynomial_words(block, content, basis, weights)
+            return polynomial_words(block, content, basis, weights, stop)
 
         return words
 

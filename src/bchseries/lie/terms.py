@@ -11,10 +11,10 @@ import numpy as np
 
 from .._errors import NotFoundError
 from .._integers import Keys, make_fraction, unpack
-from ..expressions.problems import Problem
+from ..expressions.problems import Problem, problem_from_json
 from .bases import Basis
 from .coefficients import Polynomial, to_sympy
-from .components import Component, Merged, merged
+from .components import Component, Merged, merged, packed
 from .contents import Content, component_dimension, degree_of, dimension
 from .elements import BasisElement, Tree
 
@@ -50,6 +50,19 @@ class Terms:
         part = Terms(self.problem, self.basis, kept, self.rational, degrees, content or own)
         part.whole = self.whole and not content and degrees[0] >= self.degrees[0]
         return part
+
+    def state(self) -> dict[str, Any]:
+        """As built-in types and arrays, so that a pickle outlives these classes and any store."""
+        components = (x.in_memory() for x in self.components())
+        return {
+            **self.problem.as_json(),
+            "basis": (self.basis.name, self.basis.degree),
+            "part": (list(self.degrees), self.content, self.whole),
+            "rational": self.rational,
+            "components": [
+                (x.content, x.keys, x.numerators, x.denominator, x.monomials) for x in components
+            ],
+        }
 
     def dimension(self, degree: int) -> int:
         if self.content:
@@ -137,6 +150,16 @@ class Terms:
                         for monomial, c in component.polynomial(lanes).items()
                     },
                 )
+
+
+def terms_from_state(state: dict[str, Any]) -> Terms:
+    problem, (name, degree) = problem_from_json(state), state["basis"]
+    degrees, content, whole = state["part"]
+    components = (packed(*fields) for fields in state["components"])
+    basis = Basis(name, problem.generators, degree)
+    terms = Terms(problem, basis, components, state["rational"], degrees, content)
+    terms.whole = whole
+    return terms
 
 
 def batch_polynomials(components: Sequence[Component], batch: Merged) -> Iterator[Polynomial]:

@@ -84,14 +84,20 @@ def rational_words(
     return Words([lane], [one], block.denominator, block.bits)
 
 
-def polynomial_words(block: Block, content: Content, basis: Basis, weights: Weights) -> Words:
+def polynomial_words(
+    block: Block, content: Content, basis: Basis, weights: Weights, stop: _native.StopFlag
+) -> Words:
     """The elimination is linear over the integers, so each monomial goes through on its own."""
     assert isinstance(block.numerators, dict)
     ranks = component_ranks(content, len(basis.generators), basis.is_lyndon)
-    polynomials = [weights.terms(block.numerators.get(rank, 0)) for rank in ranks]
-    scale = lcm(*{c.denominator for terms in polynomials for c in terms.values()})
+    polynomials, scale = [], 1
+    for rank in ranks:
+        stop.check()
+        polynomials.append(weights.terms(block.numerators.get(rank, 0)))
+        scale = lcm(scale, *{c.denominator for c in polynomials[-1].values()})
     lanes: dict[Monomial, list[int]] = {}
     for i, terms in enumerate(polynomials):
+        stop.check()
         for monomial, c in terms.items():
             if monomial not in lanes:
                 lanes[monomial] = [0] * len(polynomials)

@@ -12,15 +12,20 @@ ADVICE = "It converges when the norms of the operands sum to less than log 2, an
 _NOISE = 1e-6  # of the largest term: growth below this may be rounding
 
 
-def keeps_growing(norms: Sequence[float]) -> bool:
-    """Whether each of the last stretches of degrees tops the one before. One degree may vanish."""
+def keeps_growing(norms: Sequence[float], steadily: bool = False) -> bool:
+    """Whether each of the last stretches of degrees tops the one before. One degree may vanish.
+
+    `steadily` leaves out growth that slows, as it does before the terms of e^x begin to fall.
+    """
     if not all(map(math.isfinite, norms)):
         return True
     width = max(2, len(norms) // 4)
     if len(norms) < 4 * width:
         return False
     last, middle, first = (max(norms[len(norms) - i * width :][:width]) for i in (1, 2, 3))
-    return last > middle > first > 0 and last > _NOISE * max(norms)
+    if not (last > middle > first > 0 and last > _NOISE * max(norms)):
+        return False
+    return not steadily or last / middle >= middle / first
 
 
 def growth(norms: Sequence[float]) -> str:

@@ -56,17 +56,18 @@ def _to_tolerance(algebra: Algebra, tolerance: float) -> Iterator[Any]:
     recursion, norms = Recursion(algebra, None), []
     for term in islice(recursion, _LAST_DEGREE):
         norms.append(norm(term))
-        if (len(norms) >= _EARLIEST_FAILURE or not math.isfinite(norms[-1])) and keeps_growing(
-            norms
-        ):
-            raise BCHError(f"the series does not converge: {growth(norms)}. {ADVICE}")
+        late = len(norms) >= _EARLIEST_FAILURE or not math.isfinite(norms[-1])
+        if late and keeps_growing(norms, steadily=True):
+            break
         yield term
         # In a method of high order many degrees vanish, but the pieces of them do not.
         small = len(norms) >= _SMALL_DEGREES and max(norms[-_SMALL_DEGREES:]) <= tolerance
         if small and all(float(factor) * norm(x) <= tolerance for factor, x in recursion.pieces()):
             return
+    if keeps_growing(norms):
+        raise BCHError(f"the series does not converge here: {growth(norms)}. {ADVICE}")
     raise BCHError(
-        f"the series converges too slowly, if at all: at degree {_LAST_DEGREE} its terms have "
+        f"the series converges too slowly, if at all: at degree {len(norms)} its terms have "
         f"a norm of {max(norms[-2:]):.3g}. {ADVICE}"
     )
 

@@ -112,6 +112,8 @@ def series_terms(terms: Terms, given: object, bracket: Bracket | None) -> tuple[
     values, problem = _by_name(terms, given), terms.problem
     algebra = algebra_of([values[name] for name in problem.generators], bracket)
     numbers = {name: values[name] for name in problem.parameters if name in values}
+    # A power of one of NumPy's integers would wrap around.
+    numbers |= {name: x.item() for name, x in numbers.items() if isinstance(x, np.integer)}
     if not algebra.symbolic and (missing := [x for x in problem.parameters if x not in numbers]):
         raise BCHError(f"there is no value for the parameter {missing[0]}")
 

@@ -1,13 +1,18 @@
 """Write a file whole or not at all."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-PARTIAL = ".partial"
+
+def intended_name(path: Path) -> str | None:
+    """The name that this file was to get, if `replacing` left it unfinished."""
+    match = re.fullmatch(r"\.(.+)\.[0-9a-f]{8}\.partial", path.name)
+    return match[1] if match else None
 
 
 def flush_to_disk(path: Path) -> None:
@@ -23,7 +28,7 @@ def flush_to_disk(path: Path) -> None:
 def replacing(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
     """Write beside `path`, and move there on success. `durable` waits for the disk first."""
     target = path.resolve()  # through a symbolic link, which stays
-    partial = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}{PARTIAL}")
+    partial = target.with_name(f".{target.name[:200]}.{os.urandom(4).hex()}.partial")
     try:
         with partial.open("xb") as file:
             if target.exists():

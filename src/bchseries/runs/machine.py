@@ -110,7 +110,7 @@ def require_memory(needed: int, work: str, limit: int | None = None, advice: str
 def require_words(generators: int, degree: int, work: str, limit: int | None = None) -> None:
     """Refuse at once a degree so high that even a proper estimate would be slow."""
     exponent = min(degree, 10**15) * math.log10(generators) - math.log10(degree)
-    if exponent > 18:
+    if exponent > 15:
         raise BCHError(
             f"{work} needs more than 10^{exponent:.0f} bytes of memory, "
             f"and the limit is {size_text(limit or usable_memory())}"

@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -31,9 +32,9 @@ class Manifest:
 
     def finished_degree(self) -> int:
         """The degree up to which every component is there."""
-        found = [component.degree for component in self.components.values()]
+        found = Counter(component.degree for component in self.components.values())
         generators, n = len(self.problem.generators), 0
-        while n < self.degree and found.count(n + 1) == content_count(generators, n + 1):
+        while n < max([self.degree, *found]) and found[n + 1] == content_count(generators, n + 1):
             n += 1
         return n
 

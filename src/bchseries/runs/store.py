@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import fcntl
 import os
+import re
 import shutil
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -21,7 +22,7 @@ from ..lie.contents import Content
 from ..lie.series import LieSeries
 from ..lie.solver import Solver
 from ..lie.terms import Terms
-from .files import PARTIAL, flush_to_disk
+from .files import flush_to_disk, intended_name
 from .machine import size_text
 from .manifest import MANIFEST, Manifest, read_manifest
 from .stored import StoredComponent, write_component
@@ -40,9 +41,13 @@ def _folder(path: str | os.PathLike[str]) -> Path:
     return Path(path).absolute()
 
 
-def _is_ours(path: Path) -> bool:
-    """Left by a writer that was killed."""
-    return path.name.startswith((f".{MANIFEST}.", ".d")) and path.name.endswith(PARTIAL)
+def is_store_file(name: str) -> bool:
+    return name in (MANIFEST, _LOCK) or bool(re.fullmatch(r"d\d+(_g\d+x\d+)+\.npy", name))
+
+
+def _is_leftover(path: Path) -> bool:
+    """Of a writer that was killed."""
+    return is_store_file(intended_name(path) or "")
 
 
 class StoreWriter:
@@ -59,7 +64,7 @@ class StoreWriter:
         if folder.exists() and not folder.is_dir():
             raise BCHError(f"{folder} is not a store: it is a file")
         folder.mkdir(parents=True, exist_ok=True)
-        if any(path.name != _LOCK and not _is_ours(path) for path in folder.iterdir()):
+        if any(path.name != _LOCK and not _is_leftover(path) for path in folder.iterdir()):
             self._open()  # to refuse a stranger's folder before putting a lock in it
         with ExitStack() as stack:
             self._lock(stack)
@@ -110,7 +115,7 @@ class StoreWriter:
         return dict(components)
 
     def begin(self, needed: int) -> None:
-        for path in filter(_is_ours, self._folder.iterdir()):
+        for path in filter(_is_leftover, self._folder.iterdir()):
             path.unlink()
         # The estimate errs on the high side, and a full disk loses nothing.
         if needed > 2 * (free := shutil.disk_usage(self._folder).free):
@@ -143,10 +148,12 @@ def load(path: str | os.PathLike[str], *, degree: int | None = None) -> LieSerie
     """
     folder = _folder(path)
     manifest = read_manifest(folder)
-    degree = manifest.degree if degree is None else check_integer(degree, "degree")
-    if degree > manifest.degree:
-        raise BCHError(f"{folder} holds the series to degree {manifest.degree} only")
-    if degree > (finished := manifest.finished_degree()):
+    finished = manifest.finished_degree()
+    highest = max(manifest.degree, finished)
+    degree = highest if degree is None else check_integer(degree, "degree")
+    if degree > highest:
+        raise BCHError(f"{folder} holds the series to degree {highest} only")
+    if degree > finished:
         part = f", or open it to degree {finished}" if finished else ""
         raise BCHError(f"{folder} is unfinished: repeat the run that made it{part}")
     components = [x for x in manifest.components.values() if x.degree <= degree]

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from .._errors import BCHError
 from .._integers import Keys, Limbs, integer_text
-from ..lie.components import END, Component, MemoryComponent, between
+from ..lie.components import END, Component, between
 from ..lie.contents import Content, degree_of
 from .files import replacing
 
@@ -109,10 +109,6 @@ class StoredComponent(Component):
 
     def check(self) -> None:
         self._rows(range(len(self.blocks)))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # A pickle holds the terms themselves, and outlives the store.
-        return MemoryComponent, tuple(vars(self.in_memory()).values())
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -1,6 +1,7 @@
 """The order of a splitting method, and the size of its error."""
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -32,11 +33,18 @@ def _vectors(series: LieSeries) -> Vectors:
     return vectors
 
 
-def _norm(values: Iterable[Fraction]) -> float:
-    try:
-        return math.hypot(*map(float, values))
-    except OverflowError:
+def _norm(values: Iterable[Fraction]) -> Fraction:
+    """To the precision of a float, and without its range, which a small step size would leave."""
+    sizes = list(map(abs, values))
+    top = max(sizes, default=Fraction())
+    return top and top * Fraction(math.hypot(*(float(size / top) for size in sizes)))
+
+
+def _as_float(value: Fraction) -> float:
+    """Zero only for zero."""
+    if value > sys.float_info.max:
         return math.inf
+    return max(float(value), math.ulp(0.0)) if value else 0.0
 
 
 def _trial_degrees(generators: int) -> Iterator[int]:
@@ -61,14 +69,13 @@ class _Analysis:
     def _series(self, problem: Problem, degree: int) -> LieSeries:
         return compute(problem, degree, self._basis, self._resources)
 
-    def _tolerances(self, vectors: Vectors, degree: int) -> dict[int, float]:
+    def _tolerances(self, vectors: Vectors, degree: int) -> dict[int, Fraction]:
         """How much of each degree the rounding of the weights can explain, to first order."""
         error, degrees = self._method.error, range(1, degree + 1)
         if self._tolerance is not None:
-            return dict.fromkeys(degrees, self._tolerance)
-        floor = 0.0 if error.exact else max(10.0**-error.precision, math.ulp(0.0))
-        tolerances = dict.fromkeys(degrees, floor)
-        for tree in perturbations(error.tree):
+            return dict.fromkeys(degrees, Fraction(self._tolerance))
+        tolerances = dict.fromkeys(degrees, Fraction())
+        for tree in perturbations(error.tree, error.precision):
             moved = _vectors(self._series(self._method.part(tree), degree))
             for n in degrees:
                 keys = moved[n].keys() | vectors[n].keys()
@@ -77,13 +84,13 @@ class _Analysis:
                 )
         return tolerances
 
-    def _inconsistency(self, errors: LieSeries, tolerance: float) -> str:
+    def _inconsistency(self, errors: LieSeries, tolerance: Fraction) -> str:
         problem = self._method.error
         found, wanted = (self._series(self._method.part(x), 1)._terms for x in self._method[:2])
         wrong = [
             name
             for name, value in errors.homogeneous(1)._terms.polynomials()
-            if _norm(value.values()) >= tolerance / math.sqrt(len(problem.generators))
+            if len(problem.generators) * _norm(value.values()) ** 2 >= tolerance**2
         ]
         text = partial(polynomial_text, problem=problem, digits=20)
         sums = "; ".join(
@@ -98,11 +105,11 @@ class _Analysis:
         vectors = _vectors(errors)
         norms = {n: _norm(vectors[n].values()) for n in range(1, degree + 1)}
         tolerances = self._tolerances(vectors, degree)
-        # With no tolerance the verdict does not go through floats.
-        failing = (n for n in norms if (norms[n] > tolerances[n] if tolerances[n] else vectors[n]))
+        failing = (n for n in norms if norms[n] > tolerances[n])
         order = next(failing, degree + 1) - 1
         reason = self._inconsistency(errors, tolerances[1]) if order == 0 else None
-        return SplittingReport(self._method, order, errors, norms, tolerances, reason)
+        sizes, bounds = ({n: _as_float(x) for n, x in each.items()} for each in (norms, tolerances))
+        return SplittingReport(self._method, order, errors, sizes, bounds, reason)
 
 
 def analyze_splitting(

@@ -1,12 +1,13 @@
-"""Which decimals in a method are rounded, and how far off they may be."""
+"""Which numbers in a method are rounded, and how far off they may be."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 
 from ..expressions import rules
-from ..expressions.tree import Node, find, fold
+from ..expressions.printing import text_of
+from ..expressions.tree import Node, find, fold, is_scalar
 
 _FEWEST_DIGITS = 6
 _SIMPLEST_DENOMINATOR = 2**16
@@ -27,17 +28,40 @@ def uncertainty(number: Node) -> Fraction:
     return units * Fraction(10) ** int(exponent)
 
 
-def perturbations(tree: Node) -> Iterator[Node]:
-    """The expression with one rounded number moved by its uncertainty, for each in turn."""
-    numbers = {node.label: node for node in find(tree, "number")}
-    for label, number in numbers.items():
+def _is_rounded_constant(node: Node) -> bool:
+    return is_scalar(node) and node.irrational and not node.degree
+
+
+def _decimal_moves(tree: Node) -> Iterator[tuple[str, Node]]:
+    for label, number in {node.label: node for node in find(tree, "number")}.items():
         if shift := uncertainty(number):
-            yield _replaced(tree, label, rules.total([number, rules.fraction(shift)]))
+            yield label, rules.total([number, rules.fraction(shift)])
 
 
-def _replaced(tree: Node, label: str, value: Node) -> Node:
+def _constant_moves(tree: Node, precision: int) -> Iterator[tuple[str, Node]]:
+    constants: dict[str, Node] = {}
+
+    def collect(node: Node, _: list[None]) -> None:
+        if _is_rounded_constant(node):
+            constants[text_of(node)] = node
+
+    fold(tree, collect, _is_rounded_constant)
+    factor = rules.fraction(1 + Fraction(1, 10**precision))
+    return ((text, rules.product([node, factor])) for text, node in constants.items())
+
+
+def perturbations(tree: Node, precision: int) -> Iterator[Node]:
+    """The expression with one rounded number moved by its uncertainty, for each in turn."""
+    for text, moved in _decimal_moves(tree):
+        yield _replaced(tree, text, moved, lambda node: node.operation == "number")
+    for text, moved in _constant_moves(tree, precision):
+        yield _replaced(tree, text, moved, _is_rounded_constant)
+
+
+def _replaced(tree: Node, text: str, value: Node, is_candidate: Callable[[Node], bool]) -> Node:
     def visit(node: Node, operands: list[Node]) -> Node:
-        is_it = (node.operation, node.label) == ("number", label)
-        return value if is_it else rules.with_operands(node, operands)
+        if is_candidate(node):
+            return value if text_of(node) == text else node
+        return rules.with_operands(node, operands)
 
-    return fold(tree, visit)
+    return fold(tree, visit, is_candidate)
