@@ -2,14 +2,25 @@
 
 import re
 from collections.abc import Iterable, Set
+from typing import Any
 
 from ._errors import BCHError, shorten
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-# A letter, then letters, digits and underscores. Superscripts are exponents.
-NAME = rf"[^\W\d_{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*"
+NUMERALS = SUPERSCRIPTS + "¼-¾⅐-⅞"  # which regular expressions take for letters
+# A letter, then letters, digits and underscores.
+NAME = rf"[^\W\d_{NUMERALS}][^\W{NUMERALS}]*"
 
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+
+
+class SymbolName(str):
+    """The name of the user's SymPy symbol. Results use that very symbol, with its assumptions."""
+
+    symbol: Any
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)  # a worker need not have SymPy
 
 
 def natural_order(names: Iterable[str]) -> tuple[str, ...]:
@@ -40,6 +51,9 @@ def check_names(names: Iterable[object], what: str) -> tuple[str, ...]:
             raise BCHError(f"{shorten(name)!r} in {what} is not a name: {hint}")
         if name in checked:
             raise BCHError(f"{shorten(name)!r} appears twice in {what}")
+        if getattr(item, "is_Symbol", False):
+            name = SymbolName(name)
+            name.symbol = item
         checked[name] = None
     return tuple(checked)
 

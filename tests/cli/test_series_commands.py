@@ -126,6 +126,8 @@ def test_order_plot(run, tmp_path):
         (["order", "--weights", "0,5;0,5"], "a decimal has a point"),
         (["order", STRANG, "--plot", "errors.doc"], ".png"),
         (["order", STRANG, "--tolerance", "-1"], "not negative"),
+        (["order", "--weights", "0,5,0,5"], "a decimal has a point"),
+        (["lie", 3, "--scheduler", "8786::"], "tcp://HOST:PORT"),
         (["verify", "nowhere"], "not a store"),
     ],
 )

@@ -34,7 +34,7 @@ def test_ways_to_write_a_weight(half):
             "e^A e^B",
             "e^A*e^B",
             "e**(A) · e^{B}",
-            "log(e^A e^B)",
+            "ln(e^A e^B)",
             " exp (A)\n exp (B) ",
         ),
         *("(e^-B e^-A)^-1", "exp(A/2)^2 exp(B)", "exp(A/2)² exp(B)", "exp(log(exp(A) exp(B)))"),
@@ -49,6 +49,7 @@ def test_a_decimal_is_the_rational_of_its_digits():
 
 
 def test_names():
+    assert bch.lie_series(1, "2D1 + 3D+4F + iA", generators=["D", "D1", "F", "iA"])["D"] == 3
     series = bch.lie_series(1, "x10 + 2x2 + kinetic + H_1 + α")
     assert series.generators == ("H_1", "kinetic", "x2", "x10", "α")
     assert bch.lie_series(2, "[i,e]", generators="ie") == {"[i,e]": 1}
@@ -89,7 +90,7 @@ def test_a_syntax_error_shows_a_caret():
         ("3", "no generator"),
         ("exp(a*A)", r"parameters=\['a'\] or --parameters a"),
         ("exp((1-w)*A)", "--parameters w"),
-        ("exp(-I*A)", "the imaginary unit is i"),
+        ("exp(-I*A)", "The imaginary unit is i"),
         ("exp(0,5*A)", "write 0.5"),
         ("[0,5 A]", "write 0.5"),
         ("1 000 A", "operator is missing"),
@@ -97,6 +98,12 @@ def test_a_syntax_error_shows_a_caret():
         ("1/2i A", "above the fraction bar or below"),
         ("exp(2E+3F) exp(H)", "E may be a name or part of a number"),
         ("exp(2E+3 F) exp(E)", "E may be a name"),
+        ("exp(-iA)", r"write i\*A"),
+        ("exp(½A)", "unexpected"),
+        ("exp(1.5d-1*A)", "write an exponent with e"),
+        ("0.78D0*A", "write an exponent with e"),
+        ("e^Ae^B", "put a space before the e"),
+        ("tan(1) A", "tan is meant as a function"),
         ("exp(A", "not closed"),
         ("exp A", "round brackets"),
         ("exp[A]", "round brackets"),
@@ -125,6 +132,8 @@ def test_refusals(text, reason):
     ("text", "options", "reason"),
     [
         ("2e-1 A", {"parameters": "e"}, "e may be a name"),
+        ("exp(aA) exp(B)", {"parameters": "a"}, r"write a\*A"),
+        ("dt*A", {"parameters": "dt"}, r"declare it as \['dt'\]"),
         ("A/a", {"parameters": "a"}, "polynomials"),
         ("sqrt(a) A", {"parameters": "a"}, "polynomials"),
         ("(a+1)^9999 A", {"parameters": "a"}, "at most degree"),

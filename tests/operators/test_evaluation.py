@@ -132,6 +132,8 @@ def test_a_series_with_parameters_and_complex_weights():
         ({"A": x, "B": y}, "no value for the parameter a"),
         ({"A": x, "a": 1}, "no operand for the generator B"),
         ({"A": x, "B": y, "C": y}, "neither a generator nor a parameter"),
+        ({"A": x, "B": y, "a": np.ones(6)}, "takes one number"),
+        ({"A": x, "B": y, "a": math.nan}, "NaN"),
         ([x], "has 2 generators"),
     ]:
         with pytest.raises(bch.BCHError, match=reason):
@@ -216,6 +218,7 @@ SQUARE = np.eye(2)
     [
         ((), {"degree": 2}, bch.BCHError, "no operands"),
         ((SQUARE, SQUARE.tolist()), {"degree": 2}, TypeError, "operand 2 is list"),
+        (([SQUARE, SQUARE],), {"degree": 2}, bch.BCHError, "list of operands"),
         ((SQUARE, SQUARE, 5), {}, TypeError, "given as degree="),
         ((SQUARE, np.eye(3)), {"degree": 2}, bch.BCHError, r"shape \(3, 3\)"),
         ((np.ones((2, 3)),) * 2, {"degree": 2}, bch.BCHError, "not square"),

@@ -108,6 +108,24 @@ def test_no_error_found_is_a_lower_bound():
         assert "order at least" in repr(report)
 
 
+def test_the_search_goes_as_far_as_its_limit():
+    method = bch.composition([W, 1 - 2 * W, W], generators="ABCDEFGHJ")
+    assert "order at least 4" in str(bch.analyze_splitting(method))
+
+
+def test_weights_that_may_have_been_cut_get_a_hint():
+    assert "give a tolerance" in str(
+        bch.analyze_splitting(bch.composition([1.3512, -1.7024, 1.3512]))
+    )
+    assert "tolerance" not in str(bch.analyze_splitting(bch.composition([0.25, 0.75])))
+
+
+def test_the_users_own_symbols_come_back():
+    a = sympy.Symbol("a", positive=True)
+    assert bch.order_conditions(bch.product([("A", a)]), 1) == {"A": a - 1}
+    assert bch.order_conditions("exp(a*A)", 1, parameters=[a]) == {"A": a - 1}
+
+
 def test_a_family_of_methods():
     report = bch.analyze_splitting("e^(a A) e^(B/2) e^((1-2a) A) e^(B/2) e^(a A)", parameters="a")
     assert (report.order, report.error_norm) == (2, None)

@@ -54,7 +54,9 @@ parameters = click.option(
 precision = click.option(
     "--precision", type=int, default=30, show_default=True, help="Digits for irrational weights."
 )
-stats = click.option("--stats", is_flag=True, help="Print the counts by degree, not the terms.")
+stats = click.option(
+    "--stats", is_flag=True, help="Print the counts by degree. The terms go only to a FILE."
+)
 
 
 def all_of(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:

@@ -21,11 +21,12 @@ _PLOTTED_DEGREES = 4  # beyond the leading error, with two generators
 
 def _weights(text: str) -> list[str]:
     text = text.strip().removeprefix("[").removesuffix("]")
-    if ";" in text:
+    weights = text.split(",") if "," in text else text.split()
+    if ";" in text or any(weight.strip(" -−") == "0" for weight in weights):
         raise BCHError(
-            "--weights are separated by commas, and a decimal has a point, as in 0.5,0.5"
+            "--weights are separated by commas, a decimal has a point as in 0.5,0.5, and none is 0"
         )
-    return text.split(",") if "," in text else text.split()
+    return weights
 
 
 def _read_once(name: str, settings: dict[str, Any]) -> ExpressionLike:
@@ -40,7 +41,11 @@ def _read_once(name: str, settings: dict[str, Any]) -> ExpressionLike:
 @click.argument("expressions", nargs=-1, metavar="EXPR...")
 @click.option("--weights", multiple=True, metavar="W,W,...", help="A composition of Strang steps.")
 @click.option(
-    "--file", "files", multiple=True, metavar="FILE", help="Read a method; - is standard input."
+    "--file",
+    "files",
+    multiple=True,
+    metavar="FILE",
+    help="Read one method, of any number of lines; - is standard input.",
 )
 @click.option("--target", metavar="EXPR", help="[default: the sum of the generators]")
 @click.option(

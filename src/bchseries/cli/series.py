@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,6 +48,8 @@ def _executor(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
+    if not re.fullmatch(r"(\w+://)?([\w.-]+|\[[\w:.%]+\])(:\d+)?", address):
+        raise BCHError(f"cannot read the address {address!r}: write it as tcp://HOST:PORT")
     distributed = require("distributed", "--scheduler")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -119,5 +122,7 @@ def run_series(
         output.note(f"certified to degree {degree}")
     if store is not None and path is None and not stats:
         click.echo(f"{store}: {summary(series)}")
+        if format:
+            output.note(f"for the terms, give -o FILE or run: bchseries export {store}")
     else:
         write_series(series, output, stats, threads)

@@ -94,7 +94,7 @@ def _from_sympy(value: Any) -> Node:
     operands = [node_of(argument) for argument in value.args]
     name = type(value).__name__
     if value.is_Symbol:
-        (name,) = check_names([value.name], "a weight")
+        (name,) = check_names([value], "a weight")
         return rules.parameter(name) if value.is_commutative else rules.generator(name)
     if value.is_Float:
         return _decimal(str(value))

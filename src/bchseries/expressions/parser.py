@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, NoReturn
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._errors import BCHError
 from .._names import SUPERSCRIPTS
 from . import rules
+from .mistakes import check_ambiguities, check_limits, fail, syntax_error
 from .tree import Node, is_scalar
 
 if TYPE_CHECKING:
-    from lark import Lark, Token, UnexpectedInput
+    from lark import Lark, Token
 
-MAX_BYTES = 2**20
-_MAX_NESTING = 200
-_CONTEXT = 40  # characters shown on each side of an error
 _PLAIN = str.maketrans(SUPERSCRIPTS + "⁻−", "0123456789--")
 
 
@@ -28,57 +25,6 @@ def _lark() -> Lark:
 
     grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
     return Lark(grammar, parser="lalr", lexer="basic", start="sum")
-
-
-def _fail(text: str, position: int, reason: str) -> NoReturn:
-    start = text.rfind("\n", 0, position) + 1
-    line, column = text[start:].partition("\n")[0], position - start
-    place = f"column {column + 1}"
-    if "\n" in text.strip():
-        place = f"line {text.count(chr(10), 0, start) + 1}, {place}"
-    if comma := re.search(r"(\d+),(\d+)", line[max(0, column - 8) : column + 8]):
-        reason += f". If {comma[0]} is a decimal, write {comma[1]}.{comma[2]}"
-    skipped = max(0, column - _CONTEXT)
-    shown = "".join(c if c.isprintable() else " " for c in line[skipped : column + _CONTEXT])
-    raise BCHError(f"{place}: {reason}\n  {shown}\n  {' ' * (column - skipped)}^") from None
-
-
-def _check_limits(text: str) -> None:
-    if len(text.encode(errors="replace")) > MAX_BYTES:
-        raise BCHError("an expression has at most 1 MB")
-    depth = 0
-    for mark in re.finditer(r"#.*|[][(){}]", text):
-        depth += (mark[0] in "([{") - (mark[0] in ")]}")
-        if depth > _MAX_NESTING:
-            _fail(text, mark.start(), f"an expression has at most {_MAX_NESTING} levels of nesting")
-
-
-def _check_exponents(text: str, declared: Collection[str]) -> None:
-    """2E+3F is a number times F, unless E is a generator."""
-    code = re.sub("#.*", lambda comment: " " * len(comment[0]), text)
-    used = set(re.findall(r"(?<![\w.])E\d*\b", code))
-    for match in re.finditer(r"(?<![\w.])[0-9.]+([eE])([-+−]?)([0-9]+)([^\W\d]?)", code):
-        letter, sign, digits, following = match.groups()
-        name = letter if sign else letter + digits
-        if name in declared or name in used or (letter == "E" and following):
-            reason = f"{name} may be a name or part of a number: put * before it, or write 10^"
-            _fail(text, match.start(1), reason)
-
-
-def _syntax_error(text: str, error: UnexpectedInput) -> NoReturn:
-    token = getattr(error, "token", None)
-    if token is not None and token.type == "$END":
-        end = token.end_pos or 0
-        unclosed = sum(map(text.count, "([{")) > sum(map(text.count, ")]}"))
-        reason = "a bracket is not closed" if unclosed else "the expression ends too early"
-        _fail(text, end, reason if end else "the expression is empty")
-    position = error.pos_in_stream or 0
-    reason = f"unexpected {text[position]!r}"
-    if text[position] == "]":
-        reason += "; square brackets hold a commutator, as in [A,B]"
-    elif re.search(rf"\b({'|'.join(rules.FUNCTIONS)})\s*$", text[max(0, position - 20) : position]):
-        reason += "; the argument of a function goes in round brackets"
-    _fail(text, position, reason)
 
 
 class _Part(NamedTuple):
@@ -104,7 +50,7 @@ class _Builder:
             case "name":
                 node = self._name(str(tokens[0]))
             case "call":
-                node = rules.call(str(tokens[0]), nodes[0])
+                node = rules.call(tokens[0].replace("ln", "log"), nodes[0])
             case "bracket":
                 node = rules.bracket(*nodes)
             case "signed":
@@ -160,7 +106,10 @@ def _start(part: Token | _Part) -> int:
 
 def _check_juxtaposition(left: Node, right: Node) -> None:
     if right.operation == "number":
-        raise BCHError(f"an operator is missing before {right.label}: write * or ^")
+        hint = f", unless {left.label} is meant as a function, which is not known" * (
+            len(left.label) > 2 and left.operation != "number"
+        )
+        raise BCHError(f"an operator is missing before {right.label}: write * or ^{hint}")
     constant = right.rational is not None or (
         (right.irrational or right is rules.IMAGINARY) and not right.degree
     )
@@ -181,12 +130,12 @@ def parse(
     from lark import Tree, UnexpectedInput
 
     if as_typed:
-        _check_limits(text)
-        _check_exponents(text, {*generators, *(parameters or ())})
+        check_limits(text)
+        check_ambiguities(text, parameters or (), generators)
     try:
         syntax = _lark().parse(text)
     except UnexpectedInput as error:
-        _syntax_error(text, error)
+        syntax_error(text, error)
     builder = _Builder(parameters, generators)
     built: dict[int, _Part] = {}
     try:
@@ -194,5 +143,5 @@ def parse(
             parts = [built.pop(id(x)) if isinstance(x, Tree) else x for x in tree.children]
             built[id(tree)] = builder.build(tree.data, parts)
     except BCHError as error:
-        _fail(text, builder.position, str(error))
+        fail(text, builder.position, str(error))
     return built[id(syntax)].node

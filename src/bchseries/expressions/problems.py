@@ -11,7 +11,8 @@ from .._names import check_generators, check_names, natural_order
 from .._reading import read_lines
 from . import rules
 from .building import Expression, node_of
-from .parser import MAX_BYTES, parse
+from .mistakes import MAX_BYTES
+from .parser import parse
 from .printing import quote, text_of
 from .tree import Kind, Node, find
 

@@ -19,7 +19,7 @@ _MAX_NODES = 2_000_000
 _MAX_DEGREE = 1000
 
 FUNCTIONS = ("exp", "log", "sqrt", "cbrt", "sin", "cos")
-RESERVED = (*FUNCTIONS, "pi")
+RESERVED = (*FUNCTIONS, "ln", "pi")
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 
 IMAGINARY = Node("imaginary", Kind.SCALAR, label="1j")
@@ -33,13 +33,13 @@ class KindError(BCHError):
         names = [x.operands[0] if x.operation in ("negative", "power") else x for x in operands]
         names += [part for x in names if x.operation in ("product", "sum") for part in x.operands]
         suspects = [x.label for x in names if x.operation == "generator"]
-        if suspects:
-            name = min(suspects, key=lambda name: name[0].isupper())
+        name = min(suspects, key=lambda name: (name != "I", name[0].isupper()), default=None)
+        if name == "I":
+            reason += ". The imaginary unit is i"
+        elif name:
             reason += (
                 f". If {name} is a number, declare it: parameters=[{name!r}] or --parameters {name}"
             )
-            if name == "I":
-                reason += "; the imaginary unit is i"
         super().__init__(reason)
 
 
@@ -169,7 +169,8 @@ def product(factors: Sequence[Node]) -> Node:
         if others:
             raise BCHError(
                 f"{quote(group[0])} times {quote(others[0])} is not a product of exponentials, "
-                "and in general not a Lie element; a weight goes inside, as in exp(A/2)"
+                "and in general not a Lie element; "
+                "a weight goes inside, as in exp(A/2) or e^(2A)"
             )
         return _node("product", Kind.GROUP, group)
     if lie:
@@ -198,7 +199,10 @@ def _rational_power(base: Fraction, exponent: Fraction) -> Fraction | None:
 def power(base: Node, exponent: Node) -> Node:
     operands = [base, exponent]
     if not is_scalar(exponent):
-        raise KindError(f"only e can be raised to the power {quote(exponent)}", [exponent])
+        reason = f"only e can be raised to the power {quote(exponent)}"
+        if len(base.label) > 1 and base.label.endswith("e"):
+            raise BCHError(f"{reason}; {base.label} is one name, so put a space before the e")
+        raise KindError(reason, [exponent])
     if base.kind is Kind.LIE:
         raise KindError(f"a power of {quote(base)} is not a Lie element", [base])
     count = exponent.rational

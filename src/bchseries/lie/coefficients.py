@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from .._extras import require
+from .._names import SymbolName
 from ..expressions.problems import Problem
 from ..expressions.weights import Monomial
 
@@ -19,7 +20,10 @@ def rounded(value: Fraction, digits: int) -> Decimal:
 
 def to_sympy(polynomial: Polynomial, problem: Problem) -> Any:
     sympy = require("sympy", "a coefficient that is symbolic, complex or inexact")
-    variables = [*map(sympy.Symbol, problem.parameters), sympy.I]
+    symbols = (
+        x.symbol if isinstance(x, SymbolName) else sympy.Symbol(x) for x in problem.parameters
+    )
+    variables = [*symbols, sympy.I]
     terms = []
     for monomial, c in polynomial.items():
         number = sympy.Rational(c.numerator, c.denominator)

@@ -37,11 +37,24 @@ def _family(x: Any) -> tuple[str, str, str] | type:
     return type(x)
 
 
+def _is_operand(x: Any) -> bool:
+    """And so no row or entry of a matrix that is given as a list."""
+    family = _family(x)
+    is_operator = isinstance(family, tuple) and family[2].startswith("quantum")
+    return is_operator or len(getattr(x, "shape", ())) > 1
+
+
 def algebra_of(operands: Sequence[Any], bracket: Bracket | None) -> Algebra:
     if not operands:
         raise BCHError("there are no operands: give at least one, as in evaluate(X, Y, degree=5)")
     if bracket is not None and not callable(bracket):
         raise TypeError(f"bracket must be a function of two operands, not {type(bracket).__name__}")
+    if (
+        len(operands) == 1
+        and isinstance(operands[0], list | tuple)
+        and any(map(_is_operand, operands[0]))
+    ):
+        raise BCHError("this is a list of operands: pass them one by one, as evaluate(*operands)")
     family = _family(operands[0])
     for i, x in enumerate(operands, 1):
         if _family(x) != family:

@@ -107,13 +107,21 @@ def _by_name(terms: Terms, given: object) -> dict[str, Any]:
     return values
 
 
+def _parameter_values(numbers: dict[str, Any]) -> dict[str, Any]:
+    for name, x in numbers.items():
+        if getattr(x, "shape", ()) != () or isinstance(x, str | list | tuple):
+            raise BCHError(f"the parameter {name} takes one number: evaluate once for each value")
+        if isinstance(x, float | complex | np.inexact) and not np.isfinite(x):
+            raise BCHError(f"the parameter {name} is NaN or infinite")
+    # A power of one of NumPy's integers would wrap around.
+    return {name: x.item() if isinstance(x, np.integer) else x for name, x in numbers.items()}
+
+
 def series_terms(terms: Terms, given: object, bracket: Bracket | None) -> tuple[Algebra, list[Any]]:
     """The algebra of the operands, and the value of each degree from 1 on."""
     values, problem = _by_name(terms, given), terms.problem
     algebra = algebra_of([values[name] for name in problem.generators], bracket)
-    numbers = {name: values[name] for name in problem.parameters if name in values}
-    # A power of one of NumPy's integers would wrap around.
-    numbers |= {name: x.item() for name, x in numbers.items() if isinstance(x, np.integer)}
+    numbers = _parameter_values({x: values[x] for x in problem.parameters if x in values})
     if not algebra.symbolic and (missing := [x for x in problem.parameters if x not in numbers]):
         raise BCHError(f"there is no value for the parameter {missing[0]}")
 

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from typing import TypeAlias
@@ -47,12 +47,10 @@ def _as_float(value: Fraction) -> float:
     return max(float(value), math.ulp(0.0)) if value else 0.0
 
 
-def _trial_degrees(generators: int) -> Iterator[int]:
-    # Symmetric methods have their first error in an odd degree.
-    degree = 3 if generators**3 <= _MOST_WORDS else 2
-    yield degree
-    while max(2, generators) ** (degree := degree + 1 + degree % 2) <= _MOST_WORDS or degree <= 3:
-        yield degree
+def _trial_degrees(generators: int) -> list[int]:
+    """Odd ones first, since symmetric methods have their first error there."""
+    last = int(math.log(_MOST_WORDS, max(2, generators)))
+    return [*range(3, last, 2), last] if last >= 3 else [2, 3]
 
 
 class _Analysis:

@@ -4,6 +4,7 @@ from ..expressions.printing import quote, text_of
 from ..formats.polynomials import polynomial_text
 from ..lie.series import LieSeries
 from .errors import Method
+from .rounding import has_short_decimals
 
 _SHOWN_TERMS = 20
 _SHOWN_DIGITS = 12
@@ -90,6 +91,12 @@ class SplittingReport:
             f"target: {quote(self._method.target, 90)}",
             f"{self._order_text()} ({self.reason or verdict})",
         ]
+        if self.leading_error is None:
+            lines.append(f"no error up to degree {self.order}: give a higher degree to search on")
+        elif not self.tolerance and has_short_decimals(self._method.product):
+            lines.append(
+                "decimals of up to five digits count as exact: if rounded, give a tolerance"
+            )
         if terms := self._leading_terms(_SHOWN_DIGITS):
             norm = "" if self.error_norm is None else f", norm {self.error_norm:.6g}"
             lines.append(f"leading error, degree {self.order + 1}{norm}:")

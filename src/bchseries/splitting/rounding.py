@@ -1,6 +1,7 @@
 """Which numbers in a method are rounded, and how far off they may be."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -26,6 +27,12 @@ def uncertainty(number: Node) -> Fraction:
         return Fraction(0)
     units = math.ceil(10 ** (min(len(digits), 20) / 5 - 1))
     return units * Fraction(10) ** int(exponent)
+
+
+def has_short_decimals(tree: Node) -> bool:
+    """Such as 1.3512: taken as exact, though it may well have been cut."""
+    numbers = (x for x in find(tree, "number") if x.rational and not uncertainty(x))
+    return any(re.search(r"\.\d{2,}[1-9]", x.label) for x in numbers)
 
 
 def _is_rounded_constant(node: Node) -> bool:

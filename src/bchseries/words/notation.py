@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn, TypeAlias
 
 from .._checks import check_integer
 from .._errors import BCHError, shorten
-from .._names import SUPERSCRIPTS, check_generators, check_names, natural_order
+from .._names import NUMERALS, SUPERSCRIPTS, check_generators, check_names, natural_order
 
 # (index of the generator, length) for each run of one letter.
 Blocks: TypeAlias = Sequence[tuple[int, int]]
@@ -19,7 +19,7 @@ _SEPARATORS = re.compile(r"(?:[\s·⋅∙×]|\*(?!\*))*")
 _EXPONENT = re.compile(
     rf"\s*(?:\^|\*\*)\s*(?:([0-9]+)|\{{\s*([0-9]+)\s*\}}|\(\s*([0-9]+)\s*\))|([{SUPERSCRIPTS}]+)"
 )
-_LETTER = re.compile(rf"[^\W\d_{SUPERSCRIPTS}](?:_?[0-9₀-₉]+)?")
+_LETTER = re.compile(rf"[^\W\d_{NUMERALS}](?:_?[0-9₀-₉]+)?")
 _DIGITS = str.maketrans(SUPERSCRIPTS, "0123456789")
 
 
