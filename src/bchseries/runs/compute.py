@@ -69,8 +69,9 @@ class _Run:
 
     def _require(self, needed: int) -> None:
         work = f"this series to degree {self._estimates.degree}"
-        advice = "; with a store, finished components leave memory" * self._keeps
-        require_memory(needed, work, self._limit, advice * (needed < 3 * self._limit))
+        store_helps = self._keeps and self._estimates.lower_bound(False, True) < 0.9 * self._limit
+        advice = "; with a store, finished components leave memory" * store_helps
+        require_memory(needed, work, self._limit, advice)
 
     def _advance(self, work: int) -> None:
         self._done += work

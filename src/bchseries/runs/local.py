@@ -1,8 +1,10 @@
 """Run jobs on this machine's threads, as many at once as the memory allows."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from queue import SimpleQueue
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from threading import Condition, Thread
 from typing import TypeAlias
 
@@ -13,6 +15,8 @@ Finished: TypeAlias = list[tuple[Job, list[Component]]]
 
 # The largest component is about a seventh of its degree. Further cores go to threads in the kernel.
 _MOST_AT_ONCE = 8
+# Seconds. Each batch costs a store a flush of the disk, which holds up the workers' writes.
+_STORE_PATIENCE = 0.15
 
 
 class _Queue:
@@ -82,7 +86,7 @@ def run_locally(
         for worker in workers:
             worker.start()
         while left:
-            finished = _drain(results)
+            finished = _drain(results, left, 0 if keeps else _STORE_PATIENCE)
             left -= len(finished)
             yield finished
     finally:
@@ -94,10 +98,18 @@ def run_locally(
                 worker.join()
 
 
-def _drain(results: SimpleQueue[tuple[Job, list[Component]] | BaseException]) -> Finished:
+def _drain(
+    results: SimpleQueue[tuple[Job, list[Component]] | BaseException], left: int, patience: float
+) -> Finished:
+    """The next result, and those that follow it within `patience` seconds."""
+    arrived = [results.get()]
+    deadline = time.monotonic() + patience
+    with suppress(Empty):
+        while len(arrived) < left:
+            arrived.append(results.get(timeout=max(0, deadline - time.monotonic())))
     finished: Finished = []
-    while not (finished and results.empty()):
-        if isinstance(result := results.get(), BaseException):
+    for result in arrived:
+        if isinstance(result, BaseException):
             raise result
         finished.append(result)
     return finished
