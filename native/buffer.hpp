@@ -13,17 +13,21 @@ namespace bch {
 
 class Buffer {
  public:
+  Buffer() = default;
+  // Uses this memory for as long as it is enough.
+  explicit Buffer(Integers<Limb> lent) : data_(lent.data), capacity_(lent.count * lent.limbs) {}
+
   // Room for `limbs` limbs. The earlier contents are lost.
   Limb* reserve(size_t limbs) {
     if (limbs > capacity_) allocate(limbs);
-    return data_.get();
+    return data_;
   }
 
  private:
   static constexpr size_t kHugePage = size_t{1} << 21;
 
   void allocate(size_t limbs) {
-    data_.reset();
+    owned_.reset();
     capacity_ = 0;
     const size_t bytes = limbs * sizeof(Limb);
     const bool huge = bytes >= 2 * kHugePage;
@@ -33,14 +37,15 @@ class Buffer {
     // Faulting in small pages would cost as much as the work that is done in them.
     if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
-    data_.reset(static_cast<Limb*>(memory));
+    owned_.reset(data_ = static_cast<Limb*>(memory));
     capacity_ = limbs;
   }
 
   struct Free {
     void operator()(Limb* memory) const { std::free(memory); }
   };
-  std::unique_ptr<Limb, Free> data_;
+  std::unique_ptr<Limb, Free> owned_;
+  Limb* data_ = nullptr;
   size_t capacity_ = 0;
 };
 

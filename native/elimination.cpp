@@ -10,6 +10,7 @@ namespace {
 
 // Below this a component is not worth sharing between threads.
 constexpr size_t kLeastSharedWords = size_t{1} << 16;
+constexpr size_t kPieceBits = 14;
 
 struct Subproblem {
   const Shape* shape;
@@ -74,10 +75,11 @@ class Solver {
     return level.children;
   }
 
+  void lend(Integers<Limb> scratch) { levels_[0].words = Buffer(scratch); }
   const Replay<Width>& replay() const { return replay_; }
-  Integer take_records() {
-    records_.resize(used_);
-    return std::move(records_);
+  void hand_over(std::vector<Integer>& records) {
+    if (!records_.empty()) records_.back().resize(used_);
+    for (Integer& some : records_) records.push_back(std::move(some));
   }
 
  private:
@@ -148,9 +150,14 @@ class Solver {
   }
 
   void emit(Limb key, const Limb* value) {
-    if (used_ == records_.size()) records_.resize(used_ + 256 * (width_ + 1));
-    records_[used_] = key;
-    copy(&records_[used_ + 1], value, width_);
+    if (records_.empty() || used_ == records_.back().size()) {
+      // In pieces, since growing one array would copy it into fresh pages again and again.
+      records_.emplace_back((width_ + 1) << std::min(4 + records_.size(), kPieceBits));
+      used_ = 0;
+    }
+    Limb* record = &records_.back()[used_];
+    *record = key;
+    copy(record + 1, value, width_);
     used_ += is_zero(value, width_) ? 0 : width_ + 1;
   }
 
@@ -160,7 +167,7 @@ class Solver {
   Control& control_;
   Replay<Width> replay_;
   Level levels_[Replay<Width>::kLongestWord];
-  Integer records_;
+  std::vector<Integer> records_;
   size_t used_ = 0;
 };
 
@@ -184,12 +191,14 @@ void shift_together(const Replay<Width>& replay, const std::vector<Step::Part>& 
 
 template <class Kind, class Width>
 std::vector<Integer> solve_component(const Kind& basis, Planner& planner, const Subproblem& root,
-                                     Integers<Limb> words, Width width, Control& control) {
+                                     Integers<Limb> words, Integers<Limb> scratch, Width width,
+                                     Control& control) {
   const bool shared = control.threads() > 1 && words.count >= kLeastSharedWords;
   std::deque<Solver<Kind, Width>> solvers;
   while (solvers.size() < (shared ? control.threads() : 1)) {
     solvers.emplace_back(basis, planner, width, control);
   }
+  solvers[0].lend(scratch);
   if (shared) {
     const Step& step = planner.step(*root.shape, root.pivot);
     const size_t small = words.count / (4 * control.threads());
@@ -207,14 +216,14 @@ std::vector<Integer> solve_component(const Kind& basis, Planner& planner, const 
     solvers[0].solve(root, 0);
   }
   std::vector<Integer> records;
-  for (auto& solver : solvers) records.push_back(solver.take_records());
+  for (auto& solver : solvers) solver.hand_over(records);
   return records;
 }
 
 }  // namespace
 
-size_t Eliminator::eliminate(const Content& content, Integers<Limb> words, Terms<Limb> terms,
-                             Control& control) {
+size_t Eliminator::eliminate(const Content& content, Integers<Limb> words, Integers<Limb> scratch,
+                             Terms<Limb> terms, Control& control) {
   Counts counts;
   std::vector<Element> letters;
   for (const auto& [generator, count] : content) {
@@ -226,11 +235,11 @@ size_t Eliminator::eliminate(const Content& content, Integers<Limb> words, Terms
     const Subproblem root{&planner_.shape(counts), letters.data(), pivot, words.data};
     if (words.count != root.shape->size(pivot)) throw std::invalid_argument("wrong word count");
     return with_width(words.limbs, [&](auto width) {
-      return solve_component(kind, planner_, root, words, width, control);
+      return solve_component(kind, planner_, root, words, scratch, width, control);
     });
   };
   std::vector<Integer> records = std::visit(solve, basis_.kind);
-  return sort_records(records, terms, control);
+  return sort_records(records, terms, {Buffer(words), Buffer(scratch)}, control);
 }
 
 }  // namespace bch

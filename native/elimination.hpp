@@ -17,8 +17,9 @@ class Eliminator {
   // Consumes `words`, the coefficients in lexicographic order of the words that begin with the
   // least generator (Lyndon) or with any other (Hall). Writes the nonzero terms and returns how
   // many there are. Throws Overflow if the width is too small. Requires two generators or more.
-  size_t eliminate(const Content& content, Integers<Limb> words, Terms<Limb> terms,
-                   Control& control);
+  // `scratch` saves an allocation if it is as large as `words`.
+  size_t eliminate(const Content& content, Integers<Limb> words, Integers<Limb> scratch,
+                   Terms<Limb> terms, Control& control);
 
  private:
   Basis basis_;

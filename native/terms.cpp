@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "buffer.hpp"
-
 namespace bch {
 namespace {
 
@@ -57,7 +55,8 @@ size_t merge(Terms<const Limb> sum, Terms<const Limb> part, const Integer& multi
 
 }  // namespace
 
-size_t sort_records(std::vector<Integer>& records, Terms<Limb> sorted, Control& control) {
+size_t sort_records(std::vector<Integer>& records, Terms<Limb> sorted,
+                    std::array<Buffer, 2> buffers, Control& control) {
   const size_t limbs = sorted.numerators.limbs + 1;
   std::vector<Records> sources;
   size_t count = 0;
@@ -73,7 +72,6 @@ size_t sort_records(std::vector<Integer>& records, Terms<Limb> sorted, Control& 
   const unsigned bits = (bit_length(all_keys) + passes - 1) / passes;
 
   with_width(sorted.numerators.limbs, [&](auto width) {
-    Buffer buffers[2];
     for (unsigned pass = 0; pass + 1 < passes; ++pass) {
       Limb* target = buffers[pass % 2].reserve(count * limbs);
       distribute(sources, pass * bits, bits, control, [=](size_t index, const Limb* record) {

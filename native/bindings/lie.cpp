@@ -79,14 +79,14 @@ void bind_elimination(nb::module_& module) {
   nb::class_<Eliminator>(module, "Eliminator")
       .def(nb::init<const Basis&>())
       .def("eliminate", [](Eliminator& eliminator, const Content& content, Array<Limb, 2> words,
-                           Array<Limb, 1> keys, Array<Limb, 2> numerators, size_t threads,
-                           const StopFlag& stop) {
+                           Array<Limb, 2> scratch, Array<Limb, 1> keys, Array<Limb, 2> numerators,
+                           size_t threads, const StopFlag& stop) {
         require(content.size() > 1 && words.shape(1) == numerators.shape(1), "wrong shape");
         return run(
             threads, &stop,
             [&](Control& control) {
-              return eliminator.eliminate(content, integers_of(words), terms_of(keys, numerators),
-                                          control);
+              return eliminator.eliminate(content, integers_of(words), integers_of(scratch),
+                                          terms_of(keys, numerators), control);
             },
             words.size());
       });

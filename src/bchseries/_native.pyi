@@ -67,6 +67,7 @@ class Eliminator:
         self,
         content: Content,
         words: Limbs,
+        scratch: Limbs,
         keys: Keys,
         numerators: Limbs,
         threads: int,

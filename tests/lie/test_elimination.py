@@ -36,7 +36,9 @@ def kernel(basis, content, words, limbs, threads=1):
     room = component_dimension(content)
     keys, values = np.empty(room, np.uint64), np.empty((room, limbs), np.uint64)
     array, stop = resize(pack(words), limbs), _native.StopFlag()
-    count = _native.Eliminator(basis.native).eliminate(content, array, keys, values, threads, stop)
+    count = _native.Eliminator(basis.native).eliminate(
+        content, array, array[:1].copy(), keys, values, threads, stop
+    )
     return dict(
         zip(basis.elements(degree_of(content), keys[:count]), unpack(values[:count]), strict=True)
     )

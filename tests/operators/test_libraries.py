@@ -69,7 +69,7 @@ def test_numpy_matrix():
 )
 def test_scipy(name, degree, error):
     kind = getattr(scipy.sparse, name)
-    x, y = (kind(scipy.sparse.block_diag([z] * 5)) for z in (X, Y))
+    x, y = (kind(np.kron(np.eye(5), z)) for z in (X, Y))
     result = bch.evaluate(x, y, degree=degree)
     assert type(result) is kind
     assert result.count_nonzero() == 5 * 16

@@ -15,8 +15,9 @@ from ..expressions.weights import Weights
 from .adjoints import Adjoints
 from .bases import Basis
 from .components import MemoryComponent, packed, trimmed
-from .contents import Content, component_dimension, degree_of
+from .contents import Content, component_dimension, degree_of, needed_words
 from .words import TableWords, Words, polynomial_words, rational_words
+from .workspace import Workspace
 
 _MOST_KEPT_TERMS = 10_000
 
@@ -39,6 +40,7 @@ class Solver:
         self.stop = _native.StopFlag()
         self._eliminator = _native.Eliminator(basis.native)
         self._words: Callable[[Content], Words] | None = None
+        self._workspace = Workspace()
         self._lock = Lock()
         symmetric = self.program.is_symmetric_bch and basis.is_lyndon
         self._adjoints = Adjoints(basis.degree, self.stop) if symmetric else None
@@ -79,22 +81,21 @@ class Solver:
         return words
 
     def _eliminate(
-        self, content: Content, lane: Callable[[int], Limbs], limbs: int, threads: int
+        self, content: Content, lane: Callable[[Limbs], None], limbs: int, threads: int
     ) -> tuple[Keys, Limbs]:
-        room = component_dimension(content)
-        while True:
-            words = lane(limbs)
+        rows, room = needed_words(content, self.basis.is_lyndon), component_dimension(content)
+        with suppress(OverflowError), self._workspace.arrays(rows, limbs) as (words, scratch):
+            lane(words)
             if len(content) == 1 or not (words[-1].any() or words.any()):
                 count = int(words.any())
                 return np.full(count, content[0][0], np.uint64), words[:count].copy()
             keys, numerators = np.empty(room, np.uint64), np.empty((room, limbs), np.uint64)
-            with suppress(OverflowError):
-                count = self._eliminator.eliminate(
-                    content, words, keys, numerators, threads, self.stop
-                )
-                return trimmed(keys, count), trimmed(numerators, count)
-            del words, keys, numerators
-            limbs += 1
+            count = self._eliminator.eliminate(
+                content, words, scratch, keys, numerators, threads, self.stop
+            )
+            return trimmed(keys, count), trimmed(numerators, count)
+        del words, scratch, keys, numerators
+        return self._eliminate(content, lane, limbs + 1, threads)
 
     def component(self, content: Content, threads: int = 1) -> MemoryComponent:
         if self._adjoints is None or len(content) == 1:

@@ -5,22 +5,20 @@ from functools import partial
 from math import lcm
 from typing import NamedTuple
 
-import numpy as np
-
 from .. import _native
-from .._integers import Limbs, pack, resize
+from .._integers import Limbs, pack
 from ..expressions.blocks import Block
 from ..expressions.weights import Monomial, Weights
 from ..words import tables
 from ..words.denominators import denominator
 from .bases import Basis
-from .contents import Content, degree_of, needed_words
+from .contents import Content, degree_of
 
 
 class Words(NamedTuple):
-    """Each lane makes a fresh array of a given width, since the elimination consumes it."""
+    """Each lane fills an array of any width, as often as asked: the elimination consumes it."""
 
-    lanes: Sequence[Callable[[int], Limbs]]
+    lanes: Sequence[Callable[[Limbs], None]]
     monomials: Sequence[Monomial]
     denominator: int
     bits: int
@@ -57,15 +55,14 @@ class TableWords:
     def __call__(self, content: Content) -> Words:
         index = degree_of(content) - 1
 
-        def lane(limbs: int) -> Limbs:
+        def lane(words: Limbs) -> None:
             if len(content) == 1:
-                return resize(self._tables[0], limbs).copy()
+                _native.resize(self._tables[0], words)
+                return
             (_, a), (_, b) = content
-            words = np.empty((needed_words(content, self._basis.is_lyndon), limbs), np.uint64)
             _native.words_from_table(
                 self._tables[index], a, b, self._basis.is_lyndon, words, self._stop
             )
-            return words
 
         return Words([lane], [self._one], self._denominators[index], self._bits[index])
 
@@ -73,13 +70,11 @@ class TableWords:
 def rational_words(
     block: Block, content: Content, basis: Basis, one: Monomial, stop: _native.StopFlag
 ) -> Words:
-    def lane(limbs: int) -> Limbs:
-        words = np.empty((needed_words(content, basis.is_lyndon), limbs), np.uint64)
+    def lane(words: Limbs) -> None:
         least_first = basis.is_lyndon or len(content) == 1
         _native.words_from_tensor(
             block.dense(), len(basis.generators), content, least_first, words, stop
         )
-        return words
 
     return Words([lane], [one], block.denominator, block.bits)
 
@@ -103,8 +98,8 @@ def polynomial_words(
                 lanes[monomial] = [0] * len(polynomials)
             lanes[monomial][i] = c.numerator * (scale // c.denominator)
 
-    def lane(values: list[int], limbs: int) -> Limbs:
-        return resize(pack(values), limbs)
+    def lane(values: list[int], words: Limbs) -> None:
+        _native.resize(pack(values), words)
 
     monomials = sorted(lanes, reverse=True)
     bits = max((max(map(int.bit_length, values)) for values in lanes.values()), default=0)
