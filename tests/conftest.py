@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from bchseries.cli import main
+from bchseries.cli import application
 
 settings.register_profile(
     "seeded",
@@ -20,7 +20,7 @@ def run(capsys):
 
     def run(*arguments, code=0):
         with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
+            application.run([str(argument) for argument in arguments])
         captured = capsys.readouterr()
         assert stop.value.code == code, captured.err
         if code:

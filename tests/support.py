@@ -1,17 +1,11 @@
 """Independent truth for the tests: plain arithmetic that shares nothing with the product."""
 
 import hashlib
-import signal
-import subprocess
-import sys
-import time
 from collections import defaultdict
 from fractions import Fraction
 from math import factorial
 
 import numpy as np
-
-COMMAND = [sys.executable, "-m", "bchseries"]
 
 
 def digest(entries):
@@ -100,36 +94,3 @@ def matrix_log(x):
     return _matrix_series(
         x - np.eye(len(x), dtype=object), lambda k: k and Fraction(-((-1) ** k), k)
     )
-
-
-def wait_until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline, "the awaited event never came"
-        time.sleep(0.005)
-
-
-def _after(setup, command):
-    """Like preexec_fn, which is not safe once a library in this process has started threads."""
-    code = f"import os, resource, signal, sys; {setup}; os.execv(sys.argv[1], sys.argv[1:])"
-    return [sys.executable, "-c", code, *map(str, command)]
-
-
-def on_a_full_disk(*arguments):
-    """Run the command where no file can grow beyond 60 kB."""
-    setup = "resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))"
-    return subprocess.run(_after(setup, [*COMMAND, *arguments]), capture_output=True, text=True)
-
-
-def interrupt(command, ready=lambda: time.sleep(1.5)):
-    """Send Ctrl-C to work that would take minutes. Returns its exit code and its messages."""
-    # A shell starts background jobs with SIGINT ignored, and children inherit that.
-    command = _after("signal.signal(signal.SIGINT, signal.SIG_DFL)", command)
-    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, text=True, **pipes) as process:
-        try:
-            ready()
-            process.send_signal(signal.SIGINT)
-            return process.wait(15), process.stderr.read()
-        finally:
-            process.kill()

@@ -16,7 +16,8 @@ NB_MODULE(_native, module) {
         if (flag.raised) throw Cancelled{};
       });
 
-  module.def("exit_on_interrupt", [] { std::signal(SIGINT, [](int) { _exit(128 + SIGINT); }); });
+  module.def("exit_on_signal",
+             [](int number) { std::signal(number, [](int caught) { _exit(128 + caught); }); });
 
   module.def("resize", [](Array<const Limb, 2> source, Array<Limb, 2> target) {
     require(source.shape(0) == target.shape(0), "the arrays must be equally long");

@@ -15,8 +15,8 @@ class StopFlag:
     def check(self) -> None:
         """Raise as they do, for loops in Python."""
 
-def exit_on_interrupt() -> None:
-    """Make SIGINT end the process at once, with exit code 130."""
+def exit_on_signal(number: int) -> None:
+    """Make this signal end the process at once, with exit code 128 + number."""
 
 def format_rows(
     pattern: str,

@@ -1,19 +1,14 @@
-"""What only a real process shows: signals, pipes, terminals and imports."""
+"""What only a real process shows: pipes, terminals and imports."""
 
-import contextlib
-import fcntl
 import os
-import pty
-import struct
 import subprocess
 import sys
-import termios
 
 import pytest
 
-from bchseries.cli import _bchseries
+from bchseries.cli.application import _bchseries
 
-from support import COMMAND, interrupt, on_a_full_disk, wait_until
+from processes import COMMAND, on_a_full_disk, on_a_terminal
 
 HEAVY = {"numpy", "flint", "sympy", "scipy", "matplotlib", "tqdm", "distributed"}
 
@@ -28,7 +23,7 @@ def modules_after(code):
 
 def test_nothing_heavy_is_loaded():
     assert not modules_after("import bchseries") & (HEAVY | {"click", "bchseries._native"})
-    modules = modules_after("from bchseries.cli import main; main(['coeff', 'AAB'])")
+    modules = modules_after("sys.argv += ['coeff', 'AAB']; from bchseries.cli import main; main()")
     assert "bchseries._native" in modules
     assert not modules & HEAVY
 
@@ -51,22 +46,6 @@ def test_standard_input_and_a_device():
     assert subprocess.check_output(command, input=b"AB\n") == b"1/2\n"
 
 
-def test_ctrl_c_keeps_the_earlier_file(tmp_path):
-    path = tmp_path / "table.csv"
-    path.write_text("earlier")
-    code, messages = interrupt(
-        [*COMMAND, "table", 75, "-o", path],
-        lambda: wait_until(lambda: len(os.listdir(tmp_path)) > 1),
-    )
-    assert (code, messages) == (130, "")
-    assert os.listdir(tmp_path) == ["table.csv"]
-    assert path.read_text() == "earlier"
-
-
-def test_ctrl_c_inside_flint():
-    assert interrupt([*COMMAND, "denominator", 10**8 // 4]) == (130, "")
-
-
 def test_a_failed_write_keeps_the_earlier_file(tmp_path):
     path = tmp_path / "table.csv"
     path.write_text("earlier")
@@ -83,22 +62,6 @@ def test_a_link_and_the_mode_survive(run, tmp_path):
     run("coeff", "AB", "-o", link)
     assert real.read_text() == "1/2\n"
     assert real.stat().st_mode & 0o777 == 0o600
-
-
-def on_a_terminal(*arguments):
-    """What the command shows, with a progress bar that does not wait."""
-    ours, theirs = pty.openpty()
-    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
-    code = "from bchseries.cli import main, progress; progress._DELAY = 0; main()"
-    command = [sys.executable, "-c", code, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=theirs, stderr=theirs):
-        os.close(theirs)
-        shown = b""
-        with contextlib.suppress(OSError):
-            while piece := os.read(ours, 1 << 16):
-                shown += piece
-    os.close(ours)
-    return shown.decode()
 
 
 def test_a_terminal_is_not_flooded():

@@ -1,4 +1,3 @@
-import sys
 import threading
 import time
 
@@ -11,7 +10,7 @@ from bchseries.lie.solver import Solver
 from bchseries.runs.jobs import Job
 from bchseries.runs.local import run_locally
 
-from support import COMMAND, interrupt
+from processes import interrupt_code
 
 SUM_OF_LOGS = "+".join(f"log(exp({k % 5 + 1}A) exp({k // 5 + 1}B))" for k in range(30))
 
@@ -89,9 +88,9 @@ def test_the_python_loops_of_a_worker_can_be_stopped():
 
 
 def test_ctrl_c():
-    assert interrupt([*COMMAND, "lie", 29, "--basis", "hall", "--threads", 1]) == (130, "")
-    code = "import bchseries; bchseries.lie_series(29, basis='hall', threads=1)"
-    assert interrupt([sys.executable, "-c", code])[1].endswith("KeyboardInterrupt\n")
+    setup = "from bchseries import lie_series; lie_series(20, basis='hall')"
+    _, messages = interrupt_code(setup, "lie_series(29, basis='hall', threads=1)")
+    assert messages.endswith("KeyboardInterrupt\n")
 
 
 @pytest.mark.parametrize(

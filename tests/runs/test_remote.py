@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 import bchseries as bch
 from bchseries.cli import series as series_command
 
-from support import COMMAND, interrupt, wait_until
+from processes import COMMAND, interrupt, wait_until
 
 GENERAL = "exp(A/3) exp(B) exp(2A/3)"
 
@@ -77,10 +77,15 @@ def test_ctrl_c_cancels_the_tasks(client):
     def tasks():
         return client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
 
+    def executed():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
     wait_until(lambda: not tasks())
+    before = executed()
     command = [*COMMAND, "lie", 28, "--basis", "hall", "--scheduler", client.scheduler.address]
-    assert interrupt(command, lambda: wait_until(lambda: tasks() > 50)) == (130, "")
-    wait_until(lambda: not tasks(), 5)
+    assert interrupt(command, lambda _: wait_until(lambda: tasks() > 50)) == (130, "")
+    wait_until(lambda: not tasks())
+    assert executed() - before < 50
 
 
 def test_a_worker_is_killed_midway(client):

@@ -2,6 +2,7 @@ import json
 import os
 import pickle
 import shutil
+import signal
 import subprocess
 import zlib
 from fractions import Fraction
@@ -12,7 +13,7 @@ import pytest
 
 import bchseries as bch
 
-from support import COMMAND, on_a_full_disk, wait_until
+from processes import COMMAND, on_a_full_disk, wait_until
 
 FIXTURES = Path(__file__).with_name("stores_v1")
 LARGEST = "d9_g0x5_g1x4.npy"
@@ -116,14 +117,22 @@ def test_a_pickle_outlives_the_store(store):
 
 def test_resuming_after_kill_9(tmp_path):
     command = [*COMMAND, "lie", "26", "--basis", "hall", "--threads", "1", "--store", tmp_path]
+    manifest = tmp_path / "manifest.json"
+
+    def listed():
+        return json.loads(manifest.read_text())["components"] if manifest.exists() else []
+
     with subprocess.Popen(command) as process:
-        wait_until(lambda: len(list(tmp_path.glob("*.npy"))) > 1)
-        with pytest.raises(bch.BCHError, match="another run is writing"):
-            bch.lie_series(5, basis="hall", store=tmp_path)
-        process.kill()
+        try:
+            wait_until(listed)
+            process.send_signal(signal.SIGSTOP)  # so that it cannot finish meanwhile
+            with pytest.raises(bch.BCHError, match="another run is writing"):
+                bch.lie_series(5, basis="hall", store=tmp_path)
+        finally:
+            process.kill()
     with pytest.raises(bch.BCHError, match="unfinished"):
         bch.load(tmp_path)
-    first = min(tmp_path.glob("*.npy"), key=os.path.getmtime)
+    first = tmp_path / listed()[0]["file"]
     written = first.stat().st_mtime_ns
     (tmp_path / ".d3_g0x1_g1x2.npy.0a1b2c3d.partial").touch()
     assert bch.lie_series(26, basis="hall", store=tmp_path).verify()

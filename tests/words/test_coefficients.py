@@ -14,7 +14,8 @@ from bchseries.words.coefficients import blocks_coefficient
 from bchseries.words.notation import parse_word
 from bchseries.words.paper import algorithm_1
 
-from support import direct_bch, interrupt
+from processes import interrupt_code
+from support import direct_bch
 
 pytestmark = pytest.mark.kernel
 
@@ -96,8 +97,9 @@ def test_a_recurrence_that_cannot_fit_is_refused():
 
 
 def test_the_kernel_stops_on_ctrl_c():
-    code = "import bchseries; bchseries.coefficient('(AB)^5000', method='recurrence')"
-    assert "KeyboardInterrupt" in interrupt([sys.executable, "-c", code])[1]
+    setup = "from bchseries import coefficient; coefficient('(AB)^50', method='recurrence')"
+    _, messages = interrupt_code(setup, "coefficient('(AB)^5000', method='recurrence')")
+    assert messages.endswith("KeyboardInterrupt\n")
 
 
 @pytest.mark.parametrize("blocks", [[], [0], [2, -1], [10_001], itertools.repeat(1)])

@@ -1,69 +1,13 @@
-"""The command `bchseries`. Each command imports what it needs only when it runs."""
+"""The command `bchseries`."""
 
-import os
 import sys
-from collections.abc import Sequence
 from typing import NoReturn
 
-import click
-
-from .. import __version__
-from .._errors import BCHError
-from .coeff import coeff
-from .denominator import denominator
-from .export import export
-from .lie import lie
-from .order import order
-from .table import table
-from .verify import verify
-from .words import words
-from .zassenhaus import zassenhaus
-
-_BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+from .signals import end_on_signals
 
 
-@click.group(
-    commands=[coeff, denominator, table, words, lie, zassenhaus, order, verify, export],
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-@click.version_option(__version__, prog_name="bchseries")
-def _bchseries() -> None:
-    """The Baker-Campbell-Hausdorff series log(e^A e^B) and its relatives, exactly.
+def main() -> NoReturn:
+    end_on_signals()  # before the imports, which are most of a short run
+    from .application import run
 
-    \b
-    Examples:
-      bchseries coeff AABAB
-      bchseries table 30 -o table.csv
-      bchseries lie 20 --basis hall -o hall.csv
-      bchseries order "exp(A/2) exp(B) exp(A/2)"
-    """
-
-
-def _fail(message: str) -> NoReturn:
-    click.echo(f"Error: {message}", err=True)
-    sys.exit(_BAD_INPUT)
-
-
-def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    # Click's own main() would turn Ctrl-C and a closed pipe into exit code 1.
-    try:
-        given = list(sys.argv[1:] if arguments is None else arguments)
-        with _bchseries.make_context("bchseries", given) as context:
-            _bchseries.invoke(context)
-        sys.stdout.flush()
-    except click.exceptions.Exit as stop:
-        sys.exit(stop.exit_code)
-    except click.ClickException as error:
-        error.show()
-        sys.exit(_BAD_INPUT)
-    except BCHError as error:
-        _fail(str(error))
-    except MemoryError:
-        _fail("out of memory")
-    except BrokenPipeError:
-        os._exit(_PIPE_CLOSED)  # a normal exit would try to flush the pipe again
-    except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
-    sys.exit(0)
+    run(sys.argv[1:])

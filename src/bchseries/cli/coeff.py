@@ -13,9 +13,9 @@ from ..runs.machine import check_threads
 from ..words.coefficients import METHODS, blocks_coefficient
 from ..words.notation import Word, alternating_word, parse_word
 from . import options
-from .interrupts import exit_on_interrupt
 from .output import Output
 from .progress import progress_bar
+from .signals import ending_at_once
 
 _MAX_FILE_BYTES = 10**8
 
@@ -79,7 +79,7 @@ def coeff(
             raise click.UsageError("give a word, --blocks or --file")
         raise BCHError(f"{source_name(file)} holds no words")
     values = []
-    with exit_on_interrupt(), progress_bar("computing", quiet) as report:
+    with ending_at_once(), progress_bar("computing", quiet) as report:
         for word in words:
             values.append((word, blocks_coefficient(word.blocks, method, threads)))
             report(len(values), len(words))

@@ -5,8 +5,8 @@ import click
 from ..formats.values import denominator_text
 from ..words import denominators
 from . import options
-from .interrupts import exit_on_interrupt
 from .output import Output
+from .signals import ending_at_once
 
 
 @click.command(cls=options.DegreeCommand)
@@ -24,7 +24,7 @@ def denominator(
       bchseries denominator 13 --factor
     """
     output = Output(format, path, quiet)
-    with exit_on_interrupt():
+    with ending_at_once():
         common = None if factor else denominators.denominator(degree)
         text = denominator_text(
             degree, denominators.denominator_factor(degree), common, output.format

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+_unfinished: set[Path] = set()
+
 
 def intended_name(path: Path) -> str | None:
     """The name that this file was to get, if `replacing` left it unfinished."""
@@ -24,11 +26,18 @@ def flush_to_disk(path: Path) -> None:
         os.close(descriptor)
 
 
+def discard_unfinished() -> None:
+    """For a process that is about to end in the middle of `replacing`, on any thread."""
+    for partial in list(_unfinished):
+        partial.unlink(missing_ok=True)
+
+
 @contextmanager
 def replacing(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
     """Write beside `path`, and move there on success. `durable` waits for the disk first."""
     target = path.resolve()  # through a symbolic link, which stays
     partial = target.with_name(f".{target.name[:200]}.{os.urandom(4).hex()}.partial")
+    _unfinished.add(partial)
     try:
         with partial.open("xb") as file:
             if target.exists():
@@ -44,3 +53,4 @@ def replacing(path: Path, durable: bool = False) -> Iterator[BinaryIO]:
         raise
     finally:
         partial.unlink(missing_ok=True)
+        _unfinished.remove(partial)
