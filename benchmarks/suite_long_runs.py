@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 import bchseries as bch
 from bchseries.expressions.problems import make_problem
+from bchseries.lie.routes import Route
 from bchseries.runs.jobs import Estimates
 
 from harness import (
@@ -47,7 +48,7 @@ def cost_of_a_store() -> None:
 
 def estimated(basis: str, degree: int) -> tuple[int, int]:
     """The memory of the largest job, and the disk for all, as the scheduler reckons them."""
-    estimates = Estimates(make_problem(), degree, basis)
+    estimates = Estimates(Route(make_problem(), basis), degree)
     jobs = estimates.jobs((), derived=False) + estimates.jobs((), derived=True)
     largest = estimates.plan_bytes + max(job.working_bytes for job in jobs)
     return largest, sum(job.result_bytes for job in jobs)
@@ -58,9 +59,9 @@ def largest_component(basis: str) -> int:
     a, b = (DEGREE // 2, DEGREE // 2 - (basis == "lyndon"))
     code = f"""
 from bchseries.expressions.problems import make_problem
-from bchseries.lie.bases import Basis
+from bchseries.lie.routes import Route
 from bchseries.lie.solver import Solver
-Solver(make_problem(), Basis("{basis}", "AB", {DEGREE})).component(((0, {a}), (1, {b})), {THREADS})
+Solver(Route(make_problem(), "{basis}"), {DEGREE}).component(((0, {a}), (1, {b})), {THREADS})
 """
     return python(code).peak
 

@@ -5,7 +5,7 @@ import pytest
 
 import bchseries as bch
 from bchseries.expressions.problems import make_problem
-from bchseries.lie.bases import Basis
+from bchseries.lie.routes import Route
 from bchseries.lie.solver import Solver
 from bchseries.runs.jobs import Job
 from bchseries.runs.local import run_locally
@@ -80,7 +80,7 @@ def test_an_error_in_the_caller_stops_the_workers():
 
 
 def test_the_python_loops_of_a_worker_can_be_stopped():
-    solver = Solver(make_problem("exp(a*A) exp(B)", parameters="a"), Basis("hall", "AB", 4))
+    solver = Solver(Route(make_problem("exp(a*A) exp(B)", parameters="a"), "hall"), 4)
     words = solver.prepare(1)
     solver.stop.set()
     with pytest.raises(RuntimeError, match="cancelled"):

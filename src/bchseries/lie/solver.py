@@ -1,7 +1,6 @@
 """Compute the components of one series, in any order and on any thread."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from threading import Lock
 
 import numpy as np
@@ -9,13 +8,11 @@ import numpy as np
 from .. import _native
 from .._integers import Keys, Limbs, limbs_for, resize
 from ..expressions.expansion import expand
-from ..expressions.problems import Problem
-from ..expressions.programs import Program, compile_problem
-from ..expressions.weights import Weights
 from .adjoints import Adjoints
 from .bases import Basis
 from .components import MemoryComponent, packed, trimmed
 from .contents import Content, component_dimension, degree_of, needed_words
+from .routes import Route
 from .words import TableWords, Words, polynomial_words, rational_words
 from .workspace import Workspace
 
@@ -27,23 +24,16 @@ def first_width(bits: int, degree: int, is_lyndon: bool) -> int:
     return limbs_for(bits + (3 * degree // 4 if is_lyndon else 9 * degree // 8))
 
 
-def uses_table(program: Program, is_lyndon: bool) -> bool:
-    """Whether the words are those of log(e^A e^B), which need no expansion."""
-    return program.is_bch or (program.is_symmetric_bch and is_lyndon)
-
-
 class Solver:
-    def __init__(self, problem: Problem, basis: Basis) -> None:
-        self.problem, self.basis = problem, basis
-        self.program = compile_problem(problem)
-        self.weights = Weights(problem.parameters, problem.precision)
+    def __init__(self, route: Route, degree: int) -> None:
+        self.route = route
+        self.basis = basis = Basis(route.basis, route.problem.generators, degree)
         self.stop = _native.StopFlag()
         self._eliminator = _native.Eliminator(basis.native)
         self._words: Callable[[Content], Words] | None = None
         self._workspace = Workspace()
         self._lock = Lock()
-        symmetric = self.program.is_symmetric_bch and basis.is_lyndon
-        self._adjoints = Adjoints(basis.degree, self.stop) if symmetric else None
+        self._adjoints = Adjoints(degree, self.stop) if route.derives_symmetric else None
         self._small: dict[Content, MemoryComponent] = {}
 
     @property
@@ -59,14 +49,19 @@ class Solver:
                 self._words = self._find_words(threads, report or (lambda _: self.stop.check()))
             return self._words
 
+    def release(self) -> None:
+        """Give back the working memory, which the estimates count only while components run."""
+        self._workspace = Workspace()
+
     def _find_words(
         self, threads: int, report: Callable[[int], None]
     ) -> Callable[[Content], Words]:
         # The result does not refer to the solver, which is then freed without waiting for the GC.
-        basis, weights, stop, rational = self.basis, self.weights, self.stop, self.program.rational
-        if uses_table(self.program, basis.is_lyndon):
+        basis, stop = self.basis, self.stop
+        weights, rational = self.route.weights, self.route.program.rational
+        if self.route.uses_table:
             return TableWords(basis, weights.one, stop)
-        tensor = expand(self.program, basis.degree, threads, report)
+        tensor = expand(self.route.program, basis.degree, threads, report)
         for block in tensor.values() if rational else ():
             block.dense()
 
@@ -80,33 +75,42 @@ class Solver:
 
         return words
 
-    def _eliminate(
+    def _in_width(
         self, content: Content, lane: Callable[[Limbs], None], limbs: int, threads: int
-    ) -> tuple[Keys, Limbs]:
+    ) -> tuple[Keys, Limbs] | None:
+        """None if the integers prove too narrow."""
         rows, room = needed_words(content, self.basis.is_lyndon), component_dimension(content)
-        with suppress(OverflowError), self._workspace.arrays(rows, limbs) as (words, scratch):
+        with self._workspace.arrays(rows, limbs) as (words, scratch):
             lane(words)
             if len(content) == 1 or not (words[-1].any() or words.any()):
                 count = int(words.any())
                 return np.full(count, content[0][0], np.uint64), words[:count].copy()
             keys, numerators = np.empty(room, np.uint64), np.empty((room, limbs), np.uint64)
-            count = self._eliminator.eliminate(
-                content, words, scratch, keys, numerators, threads, self.stop
-            )
+            try:
+                count = self._eliminator.eliminate(
+                    content, words, scratch, keys, numerators, threads, self.stop
+                )
+            except OverflowError:
+                return None
             return trimmed(keys, count), trimmed(numerators, count)
-        del words, scratch, keys, numerators
-        return self._eliminate(content, lane, limbs + 1, threads)
+
+    def _eliminate(
+        self, content: Content, lane: Callable[[Limbs], None], limbs: int, threads: int
+    ) -> tuple[Keys, Limbs]:
+        while (terms := self._in_width(content, lane, limbs, threads)) is None:
+            limbs += 1
+        return terms
 
     def component(self, content: Content, threads: int = 1) -> MemoryComponent:
         if self._adjoints is None or len(content) == 1:
             return self._from_words(content, threads)
-        if degree_of(content) % 2 == 0:
+        if self.route.vanishes(degree_of(content)):
             return packed(
                 content,
                 np.empty(0, np.uint64),
                 np.empty((0, 1, 1), np.uint64),
                 1,
-                [self.weights.one],
+                [self.route.weights.one],
             )
 
         def odd(source: Content) -> MemoryComponent:

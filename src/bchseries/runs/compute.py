@@ -19,9 +19,10 @@ from ..expressions.problems import (
     zassenhaus_problem,
 )
 from ..lie.adjoints import Adjoints
-from ..lie.bases import BASES, Basis
+from ..lie.bases import BASES
 from ..lie.components import Component
 from ..lie.contents import Content
+from ..lie.routes import Route
 from ..lie.series import LieSeries
 from ..lie.solver import Solver
 from ..lie.terms import Terms
@@ -60,9 +61,10 @@ class _Run:
                 "executor must be a concurrent.futures.Executor, such as client.get_executor()"
             )
         require_words(max(2, len(problem.generators)), degree, "this series", self._limit)
-        self._estimates = Estimates(problem, degree, basis)
+        route = Route(problem, basis)
+        self._estimates = Estimates(route, degree)
         self._require(self._estimates.lower_bound(self._keeps, resources.executor is None))
-        self._solver = Solver(problem, Basis(basis, problem.generators, degree))
+        self._solver = Solver(route, degree)
         self._components: dict[Content, Component] = {}
         self._store: StoreWriter | None = None
         self._done = self._total = 0
@@ -132,6 +134,7 @@ class _Run:
         elif here:
             self._expand(share)
             self._run_here(here, self._eliminate, self._limit - reserved)
+        solver.release()
         if derived:
             derive = partial(self._derive, Adjoints(estimates.degree, solver.stop))
             self._run_here(derived, derive, self._limit - reserved - held)
@@ -142,9 +145,9 @@ class _Run:
             self._components = self._store.finished() if self._store else {}
             self._compute()
         degrees = range(1, solver.basis.degree + 1)
-        components = self._components.values()
+        route, components = solver.route, self._components.values()
         return LieSeries(
-            Terms(solver.problem, solver.basis, components, solver.program.rational, degrees)
+            Terms(route.problem, solver.basis, components, route.program.rational, degrees)
         )
 
 

@@ -5,9 +5,6 @@ from math import isqrt
 from typing import NamedTuple
 
 from ..expressions.expansion import coefficient_bytes, expansion_bytes, expansion_work
-from ..expressions.problems import Problem
-from ..expressions.programs import compile_problem
-from ..expressions.weights import Weights
 from ..lie.contents import (
     Content,
     component_dimension,
@@ -17,7 +14,8 @@ from ..lie.contents import (
     dimension,
     needed_words,
 )
-from ..lie.solver import first_width, uses_table
+from ..lie.routes import Route
+from ..lie.solver import first_width
 from ..words.denominators import denominator
 
 # A job holds at least this much work, so that handing it out costs little. The unit is one word.
@@ -37,13 +35,11 @@ class Job(NamedTuple):
 class Estimates:
     """Sizes that follow from the problem alone. All are meant to err on the high side."""
 
-    def __init__(self, problem: Problem, degree: int, basis: str) -> None:
-        self.degree, self._is_lyndon = degree, basis == "lyndon"
-        self._program = program = compile_problem(problem)
-        weights = Weights(problem.parameters, problem.precision)
-        # Of one coefficient, by degree.
-        self._symmetric = program.is_symmetric_bch and self._is_lyndon
-        if uses_table(program, self._is_lyndon):
+    def __init__(self, route: Route, degree: int) -> None:
+        self._route, self.degree = route, degree
+        program, weights = route.program, route.weights
+        # The sizes are of one coefficient, by degree.
+        if route.uses_table:
             self._sizes = [0, *map(self._bch_size, range(1, degree + 1))]
             self.shared_bytes = self.expansion_work = 0
         else:
@@ -51,42 +47,39 @@ class Estimates:
             self.shared_bytes = expansion_bytes(program, weights, degree)
             self.expansion_work = expansion_work(program, degree)
         # Measured: the plans grow about as the square root of the number of words.
-        self.plan_bytes = _PLAN_BYTES[basis] * isqrt(program.generators**degree)
+        self.plan_bytes = _PLAN_BYTES[route.basis] * isqrt(program.generators**degree)
 
     def _bch_size(self, degree: int) -> int:
         # The largest word coefficient of degree n is about 2^-n. Halving A gives those bits back.
-        bits = max(0, denominator(degree).bit_length() - degree * (not self._symmetric))
-        return 8 * first_width(bits, degree, self._is_lyndon)
-
-    def is_derived(self, degree: int) -> bool:
-        """Whether this degree comes from lower ones, with no elimination."""
-        return self._program.is_bch and self._is_lyndon and degree % 2 == 0
+        spare = 0 if self._route.derives_symmetric else degree
+        bits = max(0, denominator(degree).bit_length() - spare)
+        return 8 * first_width(bits, degree, self._route.is_lyndon)
 
     def lower_bound(self, keeps_results: bool, local: bool) -> int:
         """Most of the estimate, without listing components, which may be too many to list."""
-        generators, held = self._program.generators, 0
+        generators, held = self._route.program.generators, 0
         for n in range(1, self.degree + 1):
             held += _BYTES_PER_COMPONENT * content_count(generators, n)
-            terms = dimension(generators, n - self.is_derived(n)) * (n % 2 or not self._symmetric)
-            held += terms * (8 + self._sizes[n]) * keeps_results
+            if keeps_results and not self._route.vanishes(n):
+                held += dimension(generators, n - self._route.is_derived(n)) * (8 + self._sizes[n])
         if not local:
             return held
         # No component has more words than the most even one.
-        n = self.degree - self.is_derived(self.degree)
+        n = self.degree - self._route.is_derived(self.degree)
         even = tuple((g, (n + g) // min(generators, n)) for g in range(min(generators, n)))
         return self.shared_bytes + max(held, self.job(even).working_bytes)
 
     def job(self, content: Content) -> Job:
         degree = degree_of(content)
         size = self._sizes[degree]
-        if self._symmetric and degree % 2 == 0:
+        if self._route.vanishes(degree):
             return Job((content,), _WORK_PER_COMPONENT, _BYTES_PER_COMPONENT, _BYTES_PER_COMPONENT)
-        if self.is_derived(degree):
+        if self._route.is_derived(degree):
             terms = component_dimension(((0, content[0][1] - 1), content[1]))
             result = terms * (8 + size) + _BYTES_PER_COMPONENT
             return Job((content,), terms + _WORK_PER_COMPONENT, 4 * result, result)
         result = component_dimension(content) * (8 + size) + _BYTES_PER_COMPONENT
-        words = needed_words(content, self._is_lyndon)
+        words = needed_words(content, self._route.is_lyndon)
         # The words, then their children, and the terms as they are found and sorted. With two
         # generators about half the words are dropped in the first step.
         copies = 1.7 if len(content) == 2 else 2.5
@@ -95,9 +88,9 @@ class Estimates:
         )
 
     def jobs(self, done: Collection[Content], derived: bool) -> list[Job]:
-        degrees = [n for n in range(1, self.degree + 1) if self.is_derived(n) == derived]
+        degrees = [n for n in range(1, self.degree + 1) if self._route.is_derived(n) == derived]
         wanted = (
-            x for n in degrees for x in contents(self._program.generators, n) if x not in done
+            x for n in degrees for x in contents(self._route.program.generators, n) if x not in done
         )
         singles = _largest_first(map(self.job, wanted))
         return _largest_first(

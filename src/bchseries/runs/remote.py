@@ -10,6 +10,7 @@ from typing import Any
 
 from .._errors import BCHError
 from ..lie.components import Component, MemoryComponent
+from ..lie.routes import Route
 from ..lie.solver import Solver
 from .jobs import Job
 from .local import Finished
@@ -23,7 +24,8 @@ _lock = Lock()
 @lru_cache(maxsize=1)
 def _worker_solver(recipe: bytes) -> Solver:
     """The jobs that reach one process share their words and plans, until another series comes."""
-    return Solver(*pickle.loads(recipe))
+    problem, basis, degree = pickle.loads(recipe)
+    return Solver(Route(problem, basis), degree)
 
 
 class _Task:
@@ -31,7 +33,7 @@ class _Task:
 
     def __init__(self, solver: Solver, threads: int, shared_bytes: int) -> None:
         self._solver: Solver | None = solver
-        self._recipe = pickle.dumps((solver.problem, solver.basis))
+        self._recipe = pickle.dumps((solver.route.problem, solver.route.basis, solver.basis.degree))
         self._threads, self._shared_bytes = threads, shared_bytes
 
     def __getstate__(self) -> dict[str, Any]:

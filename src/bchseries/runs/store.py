@@ -55,7 +55,7 @@ class StoreWriter:
 
     def __init__(self, path: str | os.PathLike[str], solver: Solver) -> None:
         self._folder, self._solver = _folder(path), solver
-        self._manifest = Manifest(solver.problem, solver.basis.name, 0, {})
+        self._manifest = Manifest(solver.route.problem, solver.basis.name, 0, {})
         self._written: dict[Content, StoredComponent] = {}
         self._stack = ExitStack()
 
@@ -92,10 +92,10 @@ class StoreWriter:
         found, solver = read_manifest(self._folder), self._solver
         theirs, ours = (
             (x.generators, x.parameters, None if x.exact else x.precision)
-            for x in (found.problem, solver.problem)
+            for x in (found.problem, solver.route.problem)
         )
         same = (found.basis, theirs) == (solver.basis.name, ours)
-        if not same or compile_problem(found.problem) != solver.program:
+        if not same or compile_problem(found.problem) != solver.route.program:
             digits = "" if found.problem.exact else f" at {found.problem.precision} digits"
             raise BCHError(
                 f"{self._folder} is the store of another series: "
