@@ -5,10 +5,12 @@ import random
 import subprocess
 import sys
 import weakref
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy
 from scipy.linalg import expm, logm
 from scipy.spatial.transform import Rotation
 
@@ -169,7 +171,7 @@ def test_a_numpy_integer_as_a_parameter_does_not_wrap_around():
 
 def test_divergence():
     x, y = np.array([[0, -2.0], [2.0, 0]]), np.array([[0, 3.0], [0, 0]])
-    with pytest.raises(bch.BCHError, match="does not converge here: the terms grow"):
+    with pytest.raises(bch.BCHError, match="seems to diverge here: the terms grow"):
         bch.evaluate(x, y, tolerance=1e-8)
     for degree in (4, 30):
         with pytest.warns(bch.ConvergenceWarning, match="may diverge") as caught:
@@ -210,6 +212,19 @@ def test_a_type_of_the_users_own():
     assert result.array == pytest.approx(truth(x, y))
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize(
+    "value",
+    [sympy.Float(0.5), sympy.S.Half, sympy.sqrt(2), Decimal("0.5"), np.float64(0.5), np.array(2)],
+)
+def test_a_parameter_does_not_change_the_type(value, dtype):
+    x, y = (operand.astype(dtype) for operand in matrices(2))
+    series = bch.lie_series(3, "exp(a A) exp(B)", parameters="a")
+    result = series.evaluate({"A": x, "B": y, "a": value})
+    assert result.dtype == dtype
+    assert result == pytest.approx(bch.evaluate(float(value) * x, y, degree=3), abs=1e-6)
+
+
 SQUARE = np.eye(2)
 
 
@@ -227,6 +242,7 @@ SQUARE = np.eye(2)
         ((SQUARE, SQUARE * np.nan), {"degree": 2}, bch.BCHError, "operand 2 holds NaN"),
         (([[Fraction(1), math.nan]] * 2,), {"degree": 2}, bch.BCHError, "NaN"),
         ((SQUARE, SQUARE), {"degree": -1}, bch.BCHError, "at least 0"),
+        ((SQUARE, SQUARE), {"degree": 10**6}, bch.BCHError, "of memory"),
         ((SQUARE, SQUARE), {"degree": 2.5}, TypeError, "integer"),
         ((SQUARE, SQUARE), {}, bch.BCHError, "degree= or tolerance="),
         ((SQUARE, SQUARE), {"degree": 2, "tolerance": 1}, bch.BCHError, "not both"),

@@ -6,9 +6,12 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from .._checks import check_integer, check_tolerance
 from .._errors import BCHError
 from ..lie.contents import dimension
+from ..runs.machine import require_memory
 from .algebra import Algebra, Bracket
 from .convergence import ADVICE, growth, keeps_growing, warn_if_growing
 from .dispatch import algebra_of
@@ -17,6 +20,7 @@ from .summation import Schedule, total_of
 
 _SMALL_DEGREES = 3  # in a row, before the sum counts as converged
 _LAST_BASIS_DEGREE = 12  # the basis grows exponentially, and has lost by then
+_LEAST_OBJECT_BYTES = 100
 _EARLIEST_FAILURE, _LAST_DEGREE = 16, 100
 
 
@@ -65,7 +69,10 @@ def _to_tolerance(algebra: Algebra, tolerance: float) -> Iterator[Any]:
         if small and all(float(factor) * norm(x) <= tolerance for factor, x in recursion.pieces()):
             return
     if keeps_growing(norms):
-        raise BCHError(f"the series does not converge here: {growth(norms)}. {ADVICE}")
+        raise BCHError(
+            f"the series seems to diverge here: {growth(norms)}. {ADVICE}. "
+            "For nilpotent operands, where it ends all the same, give degree="
+        )
     raise BCHError(
         f"the series converges too slowly, if at all: at degree {len(norms)} its terms have "
         f"a norm of {max(norms[-2:]):.3g}. {ADVICE}"
@@ -76,7 +83,12 @@ def _terms(algebra: Algebra, degree: int | None, tolerance: float | None) -> Ite
     if tolerance is None:
         if degree is None:
             return iter(Recursion(algebra, None))
-        return _to_degree(algebra, check_integer(degree, "degree", 0))
+        degree = check_integer(degree, "degree", 0)
+        # The recursion keeps a triangle of terms, each at least as large as an operand.
+        first = algebra.operands[0]
+        each = _LEAST_OBJECT_BYTES + (first.nbytes if isinstance(first, np.ndarray) else 0)
+        require_memory(each * degree**2 // 2, "evaluating to this degree")
+        return _to_degree(algebra, degree)
     if degree is not None:
         raise BCHError("give degree= or tolerance=, not both")
     if not (bound := check_tolerance(tolerance)):

@@ -1,7 +1,9 @@
 """Sum a series in a basis on operands. Each bracket is computed once, and freed when done."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -107,21 +109,29 @@ def _by_name(terms: Terms, given: object) -> dict[str, Any]:
     return values
 
 
-def _parameter_values(numbers: dict[str, Any]) -> dict[str, Any]:
-    for name, x in numbers.items():
-        if getattr(x, "shape", ()) != () or isinstance(x, str | list | tuple):
-            raise BCHError(f"the parameter {name} takes one number: evaluate once for each value")
-        if isinstance(x, float | complex | np.inexact) and not np.isfinite(x):
-            raise BCHError(f"the parameter {name} is NaN or infinite")
-    # A power of one of NumPy's integers would wrap around.
-    return {name: x.item() if isinstance(x, np.integer) else x for name, x in numbers.items()}
+def _plain_number(name: str, x: Any, symbolic: bool) -> Any:
+    """As one of Python's own, so that it neither changes the operands' type nor wraps around."""
+    if getattr(x, "shape", ()) != () or isinstance(x, str | list | tuple):
+        raise BCHError(f"the parameter {name} takes one number: evaluate once for each value")
+    plain = x.item() if isinstance(x, np.generic | np.ndarray) else x
+    if getattr(x, "is_Rational", False):  # SymPy's
+        plain = Fraction(x.p, x.q)
+    elif getattr(x, "is_number", False):
+        plain = z if (z := complex(x)).imag else z.real
+    if isinstance(x, Decimal):
+        plain = Fraction(x) if x.is_finite() else math.nan
+    if isinstance(plain, float | complex | np.inexact) and not np.isfinite(plain):
+        raise BCHError(f"the parameter {name} is NaN or infinite")
+    return x if symbolic and hasattr(x, "is_number") else plain
 
 
 def series_terms(terms: Terms, given: object, bracket: Bracket | None) -> tuple[Algebra, list[Any]]:
     """The algebra of the operands, and the value of each degree from 1 on."""
     values, problem = _by_name(terms, given), terms.problem
     algebra = algebra_of([values[name] for name in problem.generators], bracket)
-    numbers = _parameter_values({x: values[x] for x in problem.parameters if x in values})
+    numbers = {
+        x: _plain_number(x, values[x], algebra.symbolic) for x in problem.parameters if x in values
+    }
     if not algebra.symbolic and (missing := [x for x in problem.parameters if x not in numbers]):
         raise BCHError(f"there is no value for the parameter {missing[0]}")
 
