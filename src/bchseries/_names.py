@@ -1,7 +1,7 @@
 """Names of generators and parameters, and their order."""
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from typing import Any
 
 from ._errors import BCHError, shorten
@@ -11,7 +11,7 @@ NUMERALS = SUPERSCRIPTS + "¼-¾⅐-⅞"  # which regular expressions take for l
 # A letter, then letters, digits and underscores.
 NAME = rf"[^\W\d_{NUMERALS}][^\W{NUMERALS}]*"
 
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 class SymbolName(str):
@@ -23,11 +23,20 @@ class SymbolName(str):
         return str, (str(self),)  # a worker need not have SymPy
 
 
+def with_symbols(names: Sequence[str], uses: Iterable[str]) -> tuple[str, ...]:
+    """Each name with the user's symbol, if it or one of its uses has one."""
+    found: dict[str, SymbolName] = {}
+    for name in (*names, *uses):
+        if isinstance(name, SymbolName) and found.setdefault(name, name).symbol != name.symbol:
+            raise BCHError(f"two different SymPy symbols are called {name}: give each its own name")
+    return tuple(found.get(name, name) for name in names)
+
+
 def natural_order(names: Iterable[str]) -> tuple[str, ...]:
     """The distinct names, sorted so that A < B and x2 < x10."""
 
     def key(name: str) -> tuple[list[tuple[int, str]], str]:
-        pieces = re.split(r"([0-9]+)", name.translate(_SUBSCRIPTS).casefold())
+        pieces = re.split(r"([0-9]+)", name.translate(SUBSCRIPTS).casefold())
         digits = [piece.lstrip("0") for piece in pieces]
         return [(len(piece) if i % 2 else 0, piece) for i, piece in enumerate(digits)], name
 

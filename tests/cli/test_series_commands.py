@@ -107,6 +107,20 @@ def test_order(run, tmp_path):
     assert Fraction(reports[0]["leading_error"]["[[A,B],B]"]) == Fraction(1, 12)
 
 
+@pytest.mark.parametrize("weights", ["0.5,0,0.5", "1,0", "0, 1", "1/2,0,1/2", "0 1"])
+def test_a_weight_may_be_zero(run, weights):
+    assert "order 2 (exact)" in run("order", "--weights", weights)
+
+
+def test_declared_names_hold_in_weights(run):
+    assert "sum to e + i, not 1" in run("order", "--weights", "e,i", "--parameters", "e,i")
+
+
+def test_repeated_names_add_up(run):
+    names = ["--parameters", "a", "--parameters", "b", "--generators", "pot", "--generators", "kin"]
+    assert run("lie", 1, "--expr", "a kin + b pot", *names) == "pot\tb\nkin\ta\n"
+
+
 def test_order_plot(run, tmp_path):
     run("order", STRANG, "--weights", FOREST_RUTH, "--plot", tmp_path / "errors.svg")
     picture = (tmp_path / "errors.svg").read_text()
@@ -119,7 +133,10 @@ def test_order_plot(run, tmp_path):
     [
         (["lie", 50], "and the limit is"),
         (["lie", 3, "--expr", "exp(A"], "\n       ^"),
-        (["lie", 3, "--expr", "A", "--file", "x"], "not both"),
+        (["lie", 3, "--expr", "A", "--file", "x"], "one expression"),
+        (["lie", 3, "--expr", "A", "--expr", "B"], "one expression"),
+        (["order", "--weights", "1,3512,-1,7024,1,3512"], "a decimal has a point"),
+        (["order", "--weights", "a,b", "--parameters", "a"], "--parameters b"),
         (["lie", 3, "--expr", "i*A", "--format", "dat"], "rational coefficients only"),
         (["order"], "give an expression"),
         (["order", "--weights", "1,,2"], "weight 2"),

@@ -38,6 +38,12 @@ def test_files_as_editors_save_them(run, tmp_path, encoding, newline):
     assert run("coeff", "--file", path) == "1/12\n-1/2\n"
 
 
+def test_every_file_is_read(run, tmp_path):
+    for word in ("AB", "BA"):
+        (tmp_path / word).write_text(word)
+    assert run("coeff", "--file", tmp_path / "AB", "--file", tmp_path / "BA") == "1/2\n-1/2\n"
+
+
 @pytest.mark.parametrize(
     ("content", "reason"),
     [

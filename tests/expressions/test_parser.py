@@ -98,7 +98,6 @@ def test_a_syntax_error_shows_a_caret():
         ("1/2i A", "above the fraction bar or below"),
         ("exp(2E+3F) exp(H)", "E may be a name or part of a number"),
         ("exp(2E+3 F) exp(E)", "E may be a name"),
-        ("exp(-iA)", r"write i\*A"),
         ("exp(½A)", "unexpected"),
         ("exp(1.5d-1*A)", "write an exponent with e"),
         ("0.78D0*A", "write an exponent with e"),
@@ -132,8 +131,6 @@ def test_refusals(text, reason):
     ("text", "options", "reason"),
     [
         ("2e-1 A", {"parameters": "e"}, "e may be a name"),
-        ("exp(aA) exp(B)", {"parameters": "a"}, r"write a\*A"),
-        ("dt*A", {"parameters": "dt"}, r"declare it as \['dt'\]"),
         ("A/a", {"parameters": "a"}, "polynomials"),
         ("sqrt(a) A", {"parameters": "a"}, "polynomials"),
         ("(a+1)^9999 A", {"parameters": "a"}, "at most degree"),

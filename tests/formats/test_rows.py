@@ -48,3 +48,4 @@ def test_names_stay_text_in_latex():
     names = ["A", "H12", "x_1", "a_b", "λ", "Ω"]
     expected = ["A", "H_{12}", "x_{1}", r"\mathrm{a\_b}", r"{\lambda}", r"{\Omega}"]
     assert [latex_name(name) for name in names] == expected
+    assert (latex_name("B₁"), latex_name("σx")) == ("B_{1}", r"\mathrm{{\sigma}x}")

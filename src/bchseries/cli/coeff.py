@@ -40,7 +40,13 @@ def _words_in(path: str, generators: Sequence[str] | None) -> Iterator[Word]:
 @click.argument("texts", nargs=-1, metavar="WORD...")
 @click.option("--blocks", multiple=True, metavar="Q,Q,...", help="The word A^q1 B^q2 A^q3 ...")
 @click.option("--b-first", is_flag=True, help="Start the words of --blocks with B.")
-@click.option("--file", metavar="FILE", help="Read one word a line; - is standard input.")
+@click.option(
+    "--file",
+    "files",
+    multiple=True,
+    metavar="FILE",
+    help="Read one word a line; - is standard input.",
+)
 @options.generators
 @click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True)
 @options.threads
@@ -49,7 +55,7 @@ def coeff(
     texts: Sequence[str],
     blocks: Sequence[str],
     b_first: bool,
-    file: str | None,
+    files: Sequence[str],
     generators: Sequence[str] | None,
     method: str,
     threads: int | None,
@@ -72,12 +78,11 @@ def coeff(
         raise click.UsageError("--blocks is a word in A and B, so it takes no --generators")
     words = [parse_word(text, generators) for text in texts]
     words += [alternating_word(_block_lengths(text), not b_first) for text in blocks]
-    if file is not None:
-        words += _words_in(file, generators)
+    words += [word for file in files for word in _words_in(file, generators)]
     if not words:
-        if file is None:
+        if not files:
             raise click.UsageError("give a word, --blocks or --file")
-        raise BCHError(f"{source_name(file)} holds no words")
+        raise BCHError(f"{source_name(files[0])} holds no words")
     values = []
     with ending_at_once(), progress_bar("computing", quiet) as report:
         for word in words:

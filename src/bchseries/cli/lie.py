@@ -12,16 +12,24 @@ from .series import run_series, series_options
 
 @click.command(cls=options.DegreeCommand)
 @options.degree
-@click.option("--expr", metavar="EXPR", help="[default: log(exp(A) exp(B))]")
-@click.option("--file", metavar="FILE", help="Read the expression; - is standard input.")
+@click.option(
+    "--expr", "texts", multiple=True, metavar="EXPR", help="[default: log(exp(A) exp(B))]"
+)
+@click.option(
+    "--file",
+    "files",
+    multiple=True,
+    metavar="FILE",
+    help="Read the expression; - is standard input.",
+)
 @options.generators
 @options.parameters
 @options.precision
 @series_options
 def lie(
     degree: int,
-    expr: str | None,
-    file: str | None,
+    texts: Sequence[str],
+    files: Sequence[str],
     generators: Sequence[str] | None,
     parameters: Sequence[str] | None,
     precision: int,
@@ -39,7 +47,7 @@ def lie(
     """
     from ..expressions.problems import make_problem
 
-    if expr is not None and file is not None:
-        raise click.UsageError("give --expr or --file, not both")
-    expression = expr if file is None else Path(file)
+    expression, *more = [*texts, *map(Path, files)] or [None]
+    if more:
+        raise click.UsageError("give one expression, with --expr or --file")
     run_series(make_problem(expression, generators, parameters, precision), degree, **rest)

@@ -21,16 +21,19 @@ class DegreeCommand(click.Command):
         return super().parse_args(ctx, args)
 
 
-def _generator_names(_context: Any, _option: Any, text: str | None) -> Sequence[str] | None:
-    if text is None:
-        return None
-    return text if text.isalpha() else split_names(text)
+def _names(_context: Any, _option: Any, texts: Sequence[str]) -> Sequence[str] | None:
+    return split_names(" ".join(texts)) if texts else None
+
+
+def _generator_names(context: Any, option: Any, texts: Sequence[str]) -> Sequence[str] | None:
+    return texts[0] if len(texts) == 1 and texts[0].isalpha() else _names(context, option, texts)
 
 
 degree = click.argument("degree", type=int, metavar="N")
 generators = click.option(
     "--generators",
     metavar="NAMES",
+    multiple=True,
     callback=_generator_names,
     help="The generators in order, as ABC or as H1,H2.",
 )
@@ -48,7 +51,8 @@ basis = click.option(
 parameters = click.option(
     "--parameters",
     metavar="NAMES",
-    callback=lambda _context, _option, text: text and split_names(text),
+    multiple=True,
+    callback=_names,
     help="Names of symbolic weights, as a,b.",
 )
 precision = click.option(

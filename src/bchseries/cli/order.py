@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,12 +22,13 @@ _PLOTTED_DEGREES = 4  # beyond the leading error, with two generators
 
 def _weights(text: str) -> list[str]:
     text = text.strip().removeprefix("[").removesuffix("]")
-    weights = text.split(",") if "," in text else text.split()
-    if ";" in text or any(weight.strip(" -−") == "0" for weight in weights):
+    decimal_comma = re.search(r"(?<![\w/^*])(0,\d+|\d+,\d\d+)(?![\w/^*(])", text)
+    if ";" in text or (decimal_comma and "." not in text):
         raise BCHError(
-            "--weights are separated by commas, a decimal has a point as in 0.5,0.5, and none is 0"
+            "--weights are separated by commas, and a decimal has a point, as in 0.5,0.5; "
+            "between whole numbers put a space after the comma"
         )
-    return weights
+    return text.split(",") if "," in text else text.split()
 
 
 def _read_once(name: str, settings: dict[str, Any]) -> ExpressionLike:
@@ -94,9 +96,9 @@ def order(
         check_writable(plot)
         if plot.suffix.lower() not in _PLOT_FORMATS:
             raise BCHError(f"a plot is written as {', '.join(_PLOT_FORMATS)}, not as {plot.name}")
-    names = settings["generators"] or "AB"
+    names = {"generators": settings["generators"] or "AB", "parameters": settings["parameters"]}
     methods: list[tuple[str, ExpressionLike]] = [(text, text) for text in expressions]
-    methods += [(f"weights {x}", composition(_weights(x), generators=names)) for x in weights]
+    methods += [(f"weights {x}", composition(_weights(x), **names)) for x in weights]
     methods += [(name, _read_once(name, settings)) for name in files]
     if not methods:
         raise click.UsageError("give an expression, --weights or --file")

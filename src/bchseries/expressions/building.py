@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import numbers
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeAlias
 
 from .._errors import BCHError, shorten
 from .._names import check_generators, check_names, split_names
 from . import rules
+from .ambiguities import names_in
 from .parser import parse
 from .printing import quote, text_of
 from .tree import Kind, Node
@@ -130,17 +132,29 @@ def node_of(value: object) -> Node:
     raise TypeError(f"an expression cannot be built from {type(value).__name__}")
 
 
-def _node_or_text(value: object, kind: Kind, place: str) -> Node:
+def _node_or_text(value: object, kind: Kind, place: str, read: Callable[[str], Node]) -> Node:
     if isinstance(value, str):
         try:
-            node = parse(value, parameters=None if kind is Kind.SCALAR else ())
+            node = read(value)
         except BCHError as error:
             raise BCHError(f"{place}, {error}") from None
     else:
         node = node_of(value)
     if node.kind is not kind:
-        raise BCHError(f"{place} must be {kind.value}, and {quote(node)} is {node.kind.value}")
+        reason = f"{place} must be {kind.value}, and {quote(node)} is {node.kind.value}"
+        raise rules.KindError(reason, [node] if kind is Kind.SCALAR else [])
     return node
+
+
+def _weight_reader(
+    weights: Iterable[object], declared: Iterable[str] | None
+) -> Callable[[str], Node]:
+    """A name means the same in all the weights, so they are looked at together."""
+    if declared is not None:
+        return partial(parse, parameters=set(check_names(declared, "parameters")))
+    return partial(
+        parse, parameters=names_in(x for x in weights if isinstance(x, str)), guessed=True
+    )
 
 
 def generators(names: str | Iterable[str]) -> tuple[Expression, ...]:
@@ -182,27 +196,43 @@ def _exponentials(terms: Sequence[tuple[Node, Node]]) -> Expression:
     return Expression(rules.product(factors))
 
 
-def product(factors: Iterable[tuple[str | Operand, str | Operand]]) -> Expression:
+def product(
+    factors: Iterable[tuple[str | Operand, str | Operand]],
+    *,
+    parameters: Iterable[str] | None = None,
+) -> Expression:
     """Return e^(w1 X1) e^(w2 X2) ... for the pairs (X, w). Either may be text.
+
+    Names in the weights are parameters, as in `composition`.
 
     >>> product([("A", 0.5), ("B", 1), ("A", "1/2")])
     exp(0.5*A)*exp(1*B)*exp(1/2*A)
     """
-    terms = []
-    for i, pair in enumerate(factors, 1):
+    pairs = list(factors)
+    for i, pair in enumerate(pairs, 1):
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise TypeError(f"factor {i} must be a pair (generator, weight)")
-        x = _node_or_text(pair[0], Kind.LIE, f"the generator of factor {i}")
-        terms.append((x, _node_or_text(pair[1], Kind.SCALAR, f"the weight of factor {i}")))
+    read = _weight_reader((weight for _, weight in pairs), parameters)
+    terms = [
+        (
+            _node_or_text(x, Kind.LIE, f"the generator of factor {i}", parse),
+            _node_or_text(weight, Kind.SCALAR, f"the weight of factor {i}", read),
+        )
+        for i, (x, weight) in enumerate(pairs, 1)
+    ]
     return _exponentials(terms)
 
 
 def composition(
-    weights: Iterable[str | Operand], *, generators: Iterable[str] = "AB"
+    weights: Iterable[str | Operand],
+    *,
+    generators: Iterable[str] = "AB",
+    parameters: Iterable[str] | None = None,
 ) -> Expression:
     """Return the product of Strang steps e^(wA/2) e^(wB) e^(wA/2), one for each weight.
 
-    With more generators the last stands in the middle. A name in a weight is a parameter.
+    With more generators the last stands in the middle. Unless `parameters` lists them, every name
+    in a weight is a parameter, except i and pi.
 
     >>> composition(["w"])
     exp(w/2*A)*exp(w*B)*exp(w/2*A)
@@ -210,9 +240,10 @@ def composition(
     if isinstance(weights, str):
         raise TypeError("weights must be a sequence, not one string")
     *outer, middle = map(rules.generator, check_generators(generators))
-    terms = []
+    weights, terms = list(weights), []
+    read = _weight_reader(weights, parameters)
     for i, given in enumerate(weights, 1):
-        weight = _node_or_text(given, Kind.SCALAR, f"weight {i}")
+        weight = _node_or_text(given, Kind.SCALAR, f"weight {i}", read)
         half = rules.product([weight, rules.reciprocal(rules.number("2"))])
         side = [(x, half) for x in outer]
         terms += [*side, (middle, weight), *reversed(side)]

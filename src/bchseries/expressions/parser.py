@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from .._errors import BCHError
 from .._names import SUPERSCRIPTS
 from . import rules
-from .mistakes import check_ambiguities, check_limits, fail, syntax_error
+from .ambiguities import check_ambiguities
+from .mistakes import check_limits, fail, syntax_error
 from .tree import Node, is_scalar
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class _Part(NamedTuple):
 
 
 class _Builder:
-    def __init__(self, parameters: Collection[str] | None, generators: Collection[str]) -> None:
+    def __init__(self, parameters: Collection[str], generators: Collection[str]) -> None:
         self._parameters, self._generators = parameters, generators
         self.position = 0  # of the construct being built, for an error
 
@@ -46,7 +47,8 @@ class _Builder:
                 node = rules.number(tokens[0].translate(_PLAIN))
             case "imaginary":
                 factor = rules.number(tokens[0][:-1].translate(_PLAIN))
-                node = rules.product([factor] * (factor.label != "1") + [rules.IMAGINARY])
+                unit = factor.label == "1"
+                node = rules.IMAGINARY if unit else rules.product([factor, rules.SPELT["j"]])
             case "name":
                 node = self._name(str(tokens[0]))
             case "call":
@@ -66,10 +68,10 @@ class _Builder:
     def _name(self, name: str) -> Node:
         if name in self._generators:
             return rules.generator(name)
-        if name in (self._parameters or ()):
+        if name in self._parameters:
             return rules.parameter(name)
-        constant = {"e": rules.EULER, "i": rules.IMAGINARY, "pi": rules.PI, "π": rules.PI}.get(name)
-        return constant or (rules.parameter if self._parameters is None else rules.generator)(name)
+        constants = {"e": rules.EULER, "i": rules.SPELT["i"], "pi": rules.PI, "π": rules.PI}
+        return constants.get(name) or rules.generator(name)
 
     def _power(self, nodes: list[Node], operator: Token) -> Node:
         self.position = _start(operator)
@@ -111,7 +113,7 @@ def _check_juxtaposition(left: Node, right: Node) -> None:
         )
         raise BCHError(f"an operator is missing before {right.label}: write * or ^{hint}")
     constant = right.rational is not None or (
-        (right.irrational or right is rules.IMAGINARY) and not right.degree
+        (right.irrational or right.operation == "imaginary") and not right.degree
     )
     if left.operation == "reciprocal" and is_scalar(right) and constant:
         raise BCHError("this factor may be above the fraction bar or below it: use * or brackets")
@@ -119,11 +121,13 @@ def _check_juxtaposition(left: Node, right: Node) -> None:
 
 def parse(
     text: str,
-    parameters: Collection[str] | None = (),
+    parameters: Collection[str] = (),
     generators: Collection[str] = (),
+    *,
     as_typed: bool = True,
+    guessed: bool = False,
 ) -> Node:
-    """An undeclared name is a generator, or a parameter if `parameters` is None.
+    """Any other name is a generator. Parameters that were only `guessed` may be misread products.
 
     Text that this package wrote is not `as_typed`: it has no limits, and is never ambiguous.
     """
@@ -131,7 +135,7 @@ def parse(
 
     if as_typed:
         check_limits(text)
-        check_ambiguities(text, parameters or (), generators)
+        check_ambiguities(text, parameters, generators if guessed else {*parameters, *generators})
     try:
         syntax = _lark().parse(text)
     except UnexpectedInput as error:

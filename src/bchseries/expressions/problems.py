@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from .._checks import check_integer
 from .._errors import BCHError, shorten
-from .._names import check_generators, check_names, natural_order
+from .._names import check_generators, check_names, natural_order, with_symbols
 from .._reading import read_lines
 from . import rules
 from .building import Expression, node_of
@@ -85,15 +85,14 @@ def read_expression(
 
 
 def _names_in(tree: Node, operation: str, declared: tuple[str, ...] | None) -> tuple[str, ...]:
-    used = natural_order(node.label for node in find(tree, operation))
-    if declared is None:
-        return used
-    if unknown := [name for name in used if name not in declared]:
-        listed = shorten(", ".join(declared))
+    labels = [node.label for node in find(tree, operation)]
+    names = natural_order(labels) if declared is None else declared
+    if unknown := natural_order(set(labels) - set(names)):
+        listed = shorten(", ".join(names))
         raise BCHError(
             f"{unknown[0]} is in the expression, but not among the {operation}s {listed}"
         )
-    return declared
+    return with_symbols(names, labels)
 
 
 def make_problem(
@@ -116,6 +115,12 @@ def make_problem(
     names, symbols = _names_in(tree, "generator", names), _names_in(tree, "parameter", symbols)
     if both := set(map(rules.check_free, names)) & set(symbols):
         raise BCHError(f"{min(both)} is both a generator and a parameter")
+    for name in set(rules.SPELT) & {*names, *symbols}:
+        if rules.SPELT[name] in find(tree, "imaginary"):
+            raise BCHError(
+                f"{name} is a name here, but a weight was read with {name} as the imaginary unit: "
+                "give parameters= to product or composition too, or write that unit as 1j"
+            )
     return Problem(tree, names, symbols, int(precision))
 
 

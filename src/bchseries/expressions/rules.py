@@ -19,10 +19,12 @@ _MAX_NODES = 2_000_000
 _MAX_DEGREE = 1000
 
 FUNCTIONS = ("exp", "log", "sqrt", "cbrt", "sin", "cos")
-RESERVED = (*FUNCTIONS, "ln", "pi")
+RESERVED = (*FUNCTIONS, "ln", "pi", "π")
 _ROOTS = {"sqrt": 2, "cbrt": 3}
 
 IMAGINARY = Node("imaginary", Kind.SCALAR, label="1j")
+# The same, where text spelt it i or as in 2j. A declaration that comes later may clash with these.
+SPELT = {name: Node("imaginary", Kind.SCALAR, label="1j") for name in "ij"}
 PI = Node("pi", Kind.SCALAR, label="pi", irrational=True)
 
 
@@ -168,7 +170,7 @@ def product(factors: Sequence[Node]) -> Node:
         others = [x for x in lie + scalars if x.rational != 1]  # math.prod() starts from 1
         if others:
             raise BCHError(
-                f"{quote(group[0])} times {quote(others[0])} is not a product of exponentials, "
+                f"with the factor {quote(others[0])} this is not a product of exponentials, "
                 "and in general not a Lie element; "
                 "a weight goes inside, as in exp(A/2) or e^(2A)"
             )
@@ -215,7 +217,8 @@ def power(base: Node, exponent: Node) -> Node:
             )
         return _node("power", Kind.GROUP, operands)
     if exponent.degree or (base.degree and not (count is not None and whole and count >= 0)):
-        raise BCHError("weights are polynomials in the parameters, which this power is not")
+        hint = "; e is a parameter here, so write exp(...)" * (base.label == "e")
+        raise BCHError(f"weights are polynomials in the parameters, which this power is not{hint}")
     value = _rational_power(*values) if (values := _rationals(operands)) else None
     degree = base.degree * int(count or 0)
     if base.degree and not degree:

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from .._integers import integer_text
+from .._names import SUBSCRIPTS
 
 PREVIEW_TERMS = 20
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"  # the letters that LaTeX has a command for
@@ -26,13 +27,19 @@ def latex_notation(names: Sequence[str]) -> Notation:
     return Notation([latex_name(name) for name in names], "\\," * bool(plain_notation(names).gap))
 
 
+def _latex_letter(letter: str) -> str:
+    if letter not in _GREEK:
+        return letter.replace("_", "\\_")
+    command = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").lower()
+    return f"{{\\{command.title() if letter.isupper() else command}}}"
+
+
 def latex_name(name: str) -> str:
+    name = name.translate(SUBSCRIPTS)
     if indexed := re.fullmatch(r"([^\W\d_]+)_?([0-9]+)", name):
         return f"{latex_name(indexed[1])}_{{{indexed[2]}}}"
-    if len(name) == 1 and name in _GREEK:
-        command = unicodedata.name(name).split()[-1].replace("LAMDA", "LAMBDA").lower()
-        return f"{{\\{command.title() if name.isupper() else command}}}"
-    return name if len(name) == 1 else "\\mathrm{" + name.replace("_", "\\_") + "}"
+    letters = "".join(map(_latex_letter, name))
+    return letters if len(name) == 1 else f"\\mathrm{{{letters}}}"
 
 
 def latex_fraction(value: Fraction) -> str:
