@@ -104,6 +104,8 @@ class Peer:
 def seconds(value: float | None) -> str:
     if value is None:
         return "–"
+    if value >= 999.5:
+        return f"{round(value, -1):,.0f} s"
     return f"{1000 * value:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
 
 

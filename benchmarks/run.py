@@ -21,7 +21,7 @@ def main() -> None:
     )
     parser.add_argument("--bch", type=Path, help="the path of Hofstätter's program")
     parser.add_argument(
-        "--bch-degree", type=int, default=26, help="its highest Lyndon degree; 26 takes ten minutes"
+        "--bch-degree", type=int, default=26, help="its highest Lyndon degree; 26 takes 15 minutes"
     )
     parser.add_argument("--plot", type=Path, help="where the suite lie draws time against degree")
     options = parser.parse_args()
